@@ -1,0 +1,1 @@
+"""The level crossing: from demand to road signals, barriers and the rail side."""

@@ -1,0 +1,1 @@
+"""From samples to heads, wheels and sections."""

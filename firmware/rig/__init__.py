@@ -1,0 +1,1 @@
+"""The stimulus rig: plays wheel sensors and the plant, and records the outputs."""

@@ -1,0 +1,3 @@
+from branik import firmware_modules
+
+firmware_modules.prepare()

@@ -1,0 +1,1 @@
+"""The benches: virtual, emulated and hardware, behind one interface."""
