@@ -1,0 +1,58 @@
+"""The `branik` command. Each subcommand has its own module and is registered here."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from branik import __version__
+from branik.errors import UserError
+from branik.terminal import plain
+
+app = typer.Typer(
+    name="branik",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"branik {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _branik(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Plan, flash, test and diagnose a 2-out-of-2 level-crossing controller."""
+
+
+def main() -> None:
+    """Exit status: 0 passed, 1 a rule or an expectation failed, 2 bad input or an unusable bench."""
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's code page lacks must not cost the whole result.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        try:
+            app(prog_name="branik")
+        finally:
+            sys.stdout.flush()
+    except UserError as error:
+        print("branik:", "\n".join(map(plain, str(error).split("\n"))), file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain of the same pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
