@@ -1,0 +1,53 @@
+"""The USB serial port, without blocking and without allocating."""
+
+import select
+import sys
+
+import micropython
+
+
+class UsbPort:
+    """A successful poll promises one byte only, and a write without room blocks for 500 ms.
+
+    So every byte is polled for. `main.py` must already have switched Ctrl-C off.
+    """
+
+    def __init__(self) -> None:
+        self._byte = bytearray(1)
+        self._readinto = sys.stdin.buffer.readinto
+        self._write = sys.stdout.buffer.write
+        readable = select.poll()
+        readable.register(sys.stdin.buffer, select.POLLIN)
+        writable = select.poll()
+        writable.register(sys.stdout.buffer, select.POLLOUT)
+        self._readable = readable.ipoll
+        self._writable = writable.ipoll
+        # The first ipoll allocates the tuple that all later ones reuse.
+        self._readable(0)
+        self._writable(0)
+
+    @micropython.native
+    def read_byte(self) -> int:
+        """The next byte, or -1 if none waits."""
+        for _ in self._readable(0):
+            if self._readinto(self._byte):
+                return self._byte[0]
+        return -1
+
+    @micropython.native
+    def send(self, ring: bytearray, start: int, count: int) -> int:
+        """Offers `count` bytes from `start` on, wrapping at the ring's end. Returns how many were taken."""
+        byte = self._byte
+        writable = self._writable
+        write = self._write
+        size = len(ring)
+        sent = 0
+        while sent < count:
+            byte[0] = ring[(start + sent) % size]
+            taken = None
+            for _ in writable(0):
+                taken = write(byte)
+            if not taken:
+                break
+            sent += 1
+        return sent
