@@ -6,6 +6,25 @@ import sys
 import micropython
 
 
+@micropython.viper
+def _send(ring: ptr8, size: int, at: int, count: int, byte: object, writable: object, write: object) -> int:
+    slot = ptr8(byte)
+    sent = 0
+    while sent < count:
+        slot[0] = ring[at]
+        taken = False
+        for _ in writable(0):  # type: ignore[operator]
+            if write(byte):  # type: ignore[operator]
+                taken = True
+        if not taken:
+            break
+        sent += 1
+        at += 1
+        if at == size:
+            at = 0
+    return sent
+
+
 class UsbPort:
     """A successful poll promises one byte only, and a write without room blocks for 500 ms.
 
@@ -37,17 +56,5 @@ class UsbPort:
     @micropython.native
     def send(self, ring: bytearray, start: int, count: int) -> int:
         """Offers `count` bytes from `start` on, wrapping at the ring's end. Returns how many were taken."""
-        byte = self._byte
-        writable = self._writable
-        write = self._write
         size = len(ring)
-        sent = 0
-        while sent < count:
-            byte[0] = ring[(start + sent) % size]
-            taken = None
-            for _ in writable(0):
-                taken = write(byte)
-            if not taken:
-                break
-            sent += 1
-        return sent
+        return _send(ring, size, start % size, count, self._byte, self._writable, self._write)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     Row = Callable[[Writer, int], None]
     Action = Callable[[Words], bytes | None]
 
-STEP_US = const(400)  # no step is begun closer than this to the deadline, but for a call's first
+STEP_US = const(500)  # no step is begun closer than this to the deadline, but for a call's first
 BYTES_PER_CALL = const(320)
 _SEND_BYTES = const(6)
 _READ_BYTES = const(3)
@@ -170,7 +170,6 @@ class Console:
             self._state = _STARTING
         line.clear()
 
-    @micropython.native
     def _find(self) -> _Entry:
         for entry in self._by_initial.get(self._words.initial(), ()):
             if self._words.matches(0, entry.name):
@@ -191,7 +190,6 @@ class Console:
             self._out.begin_table(self._words.json)
             self._state = _LISTING if self._words.json else _MEASURING
 
-    @micropython.native
     def _list(self) -> None:
         out = self._out
         row = self._entry.row
@@ -207,7 +205,6 @@ class Console:
             self._index = 0
             self._state += 1
 
-    @micropython.native
     def _close(self) -> None:
         out = self._out
         words = self._words

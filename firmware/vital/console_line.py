@@ -97,7 +97,6 @@ class Line:
         elif self.state == GOOD:
             self.state = JUNK
 
-    @micropython.native
     def echo(self, out: bytearray) -> int:
         """Writes what the screen lacks and returns its length. A line that came in one piece gets no echo."""
         if self.complete or self.state == OUR_OWN:

@@ -95,6 +95,5 @@ class Words:
         index += self._first
         return _number(self.line, self._bounds[index], self._bounds[index + 1] - 1)
 
-    @micropython.native
     def initial(self) -> int:
         return self.line[self._bounds[self._first]]

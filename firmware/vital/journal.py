@@ -83,11 +83,13 @@ class Journal:
     def attach(self, console: "Console") -> None:
         journal_console.Commands(self).register(console)
 
+    @micropython.native
     def step(self, elapsed_ms: int) -> None:
-        self.uptime_ms += elapsed_ms
-        while self.uptime_ms >= DAY_MS:
-            self.uptime_ms -= DAY_MS
+        uptime_ms = self.uptime_ms + elapsed_ms
+        while uptime_ms >= DAY_MS:
+            uptime_ms -= DAY_MS
             self.uptime_days += 1
+        self.uptime_ms = uptime_ms
         if self._retry_ms > 0:
             self._retry_ms -= elapsed_ms
 
@@ -163,20 +165,17 @@ class Journal:
     def _address(self, sequence: int) -> int:
         return _RECORDS_AT + sequence % self._slots * RECORD_BYTES
 
-    @micropython.native
     def _write_record(self) -> bool:
         sequence = self.next_sequence
         if sequence == LARGEST:
             return False
         queue = self._queue
         at = self._take * _ENTRY
-        # fmt: off
-        struct.pack_into(
-            "<IIBBHIiiiII", self._cell.data, BODY, sequence, self.boots,
-            queue[at], queue[at + 1], queue[at + 2], queue[at + 3], queue[at + 4], queue[at + 5], queue[at + 6],
-            self.start_day, self.start_ms,
-        )
-        # fmt: on
+        data = self._cell.data
+        struct.pack_into("<IIBB", data, BODY, sequence, self.boots, queue[at], queue[at + 1])
+        struct.pack_into("<HI", data, BODY + 10, queue[at + 2], queue[at + 3])
+        struct.pack_into("<iii", data, BODY + 16, queue[at + 4], queue[at + 5], queue[at + 6])
+        struct.pack_into("<II", data, BODY + 28, self.start_day, self.start_ms)
         if not self._cell.store(self._address(sequence)):
             return False
         self.next_sequence = sequence + 1
@@ -204,10 +203,8 @@ class Journal:
             written += 1
         rest = found[written:]
         if rest != bytes(len(rest)) and rest != b"\xff" * len(rest):
-            newer = (
-                written >= len(_MAGIC) and struct.unpack_from("<H", found, len(_MAGIC))[0] > FORMAT_VERSION
-            )
-            return b"newer" if newer else b"foreign"
+            version = struct.unpack_from("<H", found, len(_MAGIC))[0]
+            return b"newer" if written >= len(_MAGIC) and version > FORMAT_VERSION else b"foreign"
         self._fram.write(0, header)
         self._fram.read(0, found)
         return b"ok" if found[: len(header)] == header else b"failing"

@@ -54,7 +54,6 @@ class Cell:
             return False
         return data[2] | data[3] << 8 == _crc(data, len(data), _CRC_TABLE)
 
-    @micropython.native
     def store(self, address: int) -> bool:
         """Whether the cell reads back as written."""
         data = self.data

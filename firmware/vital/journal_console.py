@@ -94,7 +94,6 @@ class Commands:
         else:
             out.text(b"utc", b"not set")
 
-    @micropython.native
     def _set_clock(self, words: "Words") -> "bytes | None":
         year = words.number(2)
         month = words.number(3)
@@ -132,7 +131,6 @@ class Commands:
         self._page_end = self._journal.next_sequence
         return None
 
-    @micropython.native
     def _record_row(self, out: "Writer", index: int) -> None:
         journal = self._journal
         if index >= self._page_end - self._page_start:

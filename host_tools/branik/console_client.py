@@ -27,7 +27,7 @@ _MOST_BYTES = 1 << 20
 class ConsoleClient:
     """Each request carries a tag that its closing row repeats, so stale answers and junk are passed over.
 
-    `idle` is called while waiting. With it, time-outs count its calls as 50 ms each and ignore the wall clock.
+    `idle` is called while waiting. With it, time-outs count its calls as 50 ms each, not the wall clock.
     """
 
     def __init__(self, port: serial.SerialBase, idle: Callable[[], None] | None = None) -> None:
@@ -99,7 +99,7 @@ class ConsoleClient:
     def _read(self) -> bytes:
         # A socket:// port only ever admits to one waiting byte.
         data = bytearray()
-        while len(data) < _LONGEST_LINE and (waiting := self._port.in_waiting):
+        while len(data) < _LONGEST_LINE and (waiting := self._port.in_waiting):  # type: ignore[attr-defined]
             chunk = self._port.read(waiting)
             if not chunk:
                 break
