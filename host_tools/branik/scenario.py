@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -201,7 +201,7 @@ class Scenario(Table):
 
     @field_validator("site", mode="before")
     @classmethod
-    def _load_the_site(cls, value: Any, info: ValidationInfo) -> Any:
+    def _load_the_site(cls, value: object, info: ValidationInfo) -> object:
         if isinstance(value, Site | dict):
             return value
         if not isinstance(value, str | Path):

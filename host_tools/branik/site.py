@@ -99,7 +99,7 @@ class Barriers(Table):
     )
     reserve_s: Seconds = Field(
         default=5,
-        description="The barriers are down this long before a train can arrive. Below 5 only on a bench model.",
+        description="Barriers are down this long before a train can arrive. Below 5 on a bench model only.",
     )
 
     @model_validator(mode="after")
@@ -314,7 +314,7 @@ class Site(Table):
                     raise Refusal(
                         key,
                         f"the strike-in distance of {distance_m:g} m gives "
-                        f"{max(0, distance_m / speed_ms - REACTION_S):.2f} s at {self.line_speed_kmh:g} km/h, "
+                        f"{max(0, distance_m / speed_ms - REACTION_S):.2f} s at line speed, "
                         f"less than warning_s {self.warning_s:g}. Move {outer} to at least "
                         f"{math.ceil(needed_m - _ROUNDING)} m from {inner}, or lower line_speed_kmh.",
                     )

@@ -49,3 +49,12 @@ def first_from(spans: list[Span], t: float) -> float:
         return t
     index = bisect_right(spans, (t, math.inf))
     return spans[index][0] if index < len(spans) else math.inf
+
+
+def overlaps(spans: Iterable[Span]) -> list[Span]:
+    """Where two or more of the spans lie on each other."""
+    shared, reach = [], -math.inf
+    for start, end in sorted(spans):
+        shared.append((start, min(end, reach)))
+        reach = max(reach, end)
+    return merge(shared)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from branik import __version__
+from branik.cli import check, run
 from branik.errors import UserError
 from branik.terminal import plain
 
@@ -19,6 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(run.run)
+app.command()(check.check)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,83 @@
+"""`branik run`: plays a scenario against the pair and judges it."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Interpreter(StrEnum):
+    MICROPYTHON = "micropython"
+    CPYTHON = "cpython"
+
+
+def run(
+    scenario: Annotated[
+        str,
+        typer.Argument(metavar="SCENARIO", help="A .toml file, or a bundled scenario's name such as demo."),
+    ],
+    bench: Annotated[
+        str, typer.Option(metavar="virtual|emulated|FILE", help="What runs the firmware.")
+    ] = "virtual",
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")] = False,
+    interpreter: Annotated[
+        Interpreter | None, typer.Option(help="For the virtual bench. Default: MicroPython where it runs.")
+    ] = None,
+    runtime: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="UF2", envvar="BRANIK_RUNTIME", help="Stock MicroPython, for the emulated bench."
+        ),
+    ] = None,
+    can_log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the CAN traffic, in the format its suffix names."),
+    ] = None,
+) -> None:
+    """Play a scenario against the pair and judge it."""
+    from branik.scenario import load_scenario
+
+    loaded = load_scenario(scenario)
+
+    from rich.console import Console
+
+    from branik.bench.session import record
+    from branik.judge import judge_run
+    from branik.timeline import print_result
+
+    with _progress_bar(loaded.duration_s) as progress:
+        recording = record(
+            loaded,
+            bench=bench,
+            interpreter=interpreter.value if interpreter else None,
+            runtime=runtime,
+            progress=progress,
+            can_log=can_log,
+        )
+    result = judge_run(loaded, recording)
+    if as_json:
+        print(json.dumps(result.to_json()))
+    else:
+        print_result(loaded, result, Console(highlight=False))
+    raise typer.Exit(0 if result.verdict == "pass" else 1)
+
+
+@contextmanager
+def _progress_bar(duration_s: float) -> Iterator[Callable[[float], None]]:
+    """Shows the scenario's time on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done_s: None
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeRemainingColumn
+
+    columns = ("Running", BarColumn(), "{task.completed:.1f} of {task.total:g} s", TimeRemainingColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=duration_s)
+        yield lambda done_s: bar.update(task, completed=done_s)

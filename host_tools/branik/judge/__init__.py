@@ -1,0 +1,54 @@
+"""Decides pass or fail from train positions and the rig's wires. It imports nothing from the firmware."""
+
+from branik.judge import closure, expectations, fault_rules, rail_side, road_side
+from branik.judge.causes import find_causes
+from branik.judge.evidence import Evidence
+from branik.judge.visits import find_visits
+from branik.recording import Recording
+from branik.result import Result
+from branik.scenario import Scenario
+
+RULES = {
+    "warning-time": "A train is in the road section without `warning_s` of unbroken lights before it.",
+    "barriers-down": "A train is in the road section and a barrier is not down.",
+    "pre-ring": "A barrier starts down before its pre-ring, counted from the first light, while both run.",
+    "lights-until-up": "The lights go out while a barrier is not up.",
+    "protected": "An approach shows *protected* when it is not.",
+    "fault-deadline": "A fault does not drop both relays in time, or they pick up before a valid reset.",
+    "fault-closes-road": "The lights or the barriers do not close the road during a fault.",
+    "false-fault": "A fault relay is down with no cause in the scenario.",
+    "needless-closure": "The road is closed with no cause in the scenario.",
+    "expectation": "An `[[expect]]` row is not met.",
+}
+
+
+def judge_run(scenario: Scenario, recording: Recording) -> Result:
+    seen = Evidence(scenario, recording)
+    visits = find_visits(scenario)
+    causes = find_causes(seen)
+    lapses, notes = road_side.trains_are_protected(seen, visits, causes)
+    violations = [
+        *lapses,
+        *road_side.lights_lead_barriers_down(seen),
+        *road_side.lights_follow_barriers_up(seen),
+        *rail_side.protected_is_true(seen, visits, causes),
+        *fault_rules.faults_meet_deadlines(seen, causes),
+        *fault_rules.relays_drop_together(seen),
+        *fault_rules.faults_close_the_road(seen, causes),
+        *fault_rules.relays_drop_for_a_cause(seen, causes),
+        *closure.road_closes_for_a_cause(seen, visits, causes),
+        *expectations.expectations_are_met(seen),
+    ]
+    if scenario.site.bench_model:
+        notes.insert(0, "The site is a bench model, scaled below a real crossing's limits.")
+    return Result(
+        bench=recording.bench,
+        runtime=recording.runtime,
+        bench_model=scenario.site.bench_model,
+        events=seen.events(),
+        wheels=sorted(recording.wheels, key=lambda wheel: wheel.t),
+        passages=road_side.passages(seen, visits),
+        violations=sorted(violations, key=lambda violation: violation.t),
+        notes=notes,
+        faults=sorted(recording.faults, key=lambda fault: fault.t),
+    )

@@ -1,0 +1,134 @@
+"""The road is closed only for a cause in the scenario, and opens again when that has gone."""
+
+import math
+from collections.abc import Iterator
+
+from branik.judge.causes import RESET_ANSWER_S, Cause
+from branik.judge.evidence import BOOT_S, Evidence
+from branik.judge.visits import Visit
+from branik.motion import head_pulses
+from branik.recording import RIG_POLL_S
+from branik.result import Violation
+from branik.scenario import Command
+from branik.site import Track
+from branik.spans import Span, complement, containing, first_from, intersect, merge, overlaps, subtract, widen
+
+LEAST_SPIKE_S = 0.0012
+SLACK_S = 0.5  # for the pair to see a change, agree on it and act
+
+
+def road_closes_for_a_cause(seen: Evidence, visits: list[Visit], causes: list[Cause]) -> Iterator[Violation]:
+    demands = [*_faults(seen, causes), *_switched_on(seen)]
+    pulses = head_pulses(seen.scenario)
+    for track in seen.site.track:
+        on_track = [visit for visit in visits if visit.track is track]
+        doubts = [*_head_doubts(seen, track, pulses), *((0.0, v.end_s) for v in on_track if v.put_on)]
+        demands += [*_trains(seen, track, on_track), *_spikes(seen, track)]
+        doubts += [(cause.start_s, cause.end_s + cause.settle_s) for cause in causes if cause.loses_counts]
+        for section in track.sections_m():
+            demands += _disturbed(seen, track, section, on_track, doubts)
+    allowed = [(start - RIG_POLL_S, _reopened_s(seen, end)) for start, end in merge(demands)]
+    for start, end in seen.in_run(subtract(seen.lit + complement(seen.barriers_up), allowed)):
+        message = f"The road was closed for {end - start:.2f} s with no cause in the scenario."
+        yield Violation(start, "needless-closure", message)
+
+
+def _reopened_s(seen: Evidence, demand_end_s: float) -> float:
+    """After the hold time the barriers finish any lowering, and rise."""
+    held_s = demand_end_s + seen.site.hold_s
+    release = [(held_s, held_s + SLACK_S)]
+    barriers = seen.site.barriers
+    if barriers is None or not subtract(release, seen.barriers_up):
+        return held_s + SLACK_S
+    lowering_s = 0 if containing(seen.when("barriers", "down"), held_s) else barriers.lower_s[1]
+    return held_s + SLACK_S + lowering_s + barriers.raise_s[1]
+
+
+def _faults(seen: Evidence, causes: list[Cause]) -> Iterator[Span]:
+    tripped = widen(complement(seen.healthy), SLACK_S, 0)
+    for cause in causes:
+        if cause.excuses:
+            yield cause.start_s, cause.end_s
+            yield from intersect([cause.may_hold(seen)], tripped)
+
+
+def _switched_on(seen: Evidence) -> Iterator[Span]:
+    commands = seen.scenario.command
+    for on in (command for command in commands if command.do == "switch_on"):
+        offs = (off.done_s() for off in commands if off.do == "switch_off" and off.at_s >= on.done_s())
+        yield on.at_s, min(offs, default=math.inf)
+
+
+def _trains(seen: Evidence, track: Track, visits: list[Visit]) -> Iterator[Span]:
+    """A train is a cause from its strike-in, so a closure kept for `min_open_s` has one too."""
+    p1, p2, p3, p4 = track.points_m
+    meetings = {
+        ends: overlaps(span for visit in visits for span in visit.sensed_in(*ends))
+        for ends in track.sections_m().values()
+    }
+    for visit in visits:
+        road = visit.sensed_in(p2, p3)
+        if seen.site.hold_until_clear or visit.put_on or not road:
+            yield visit.start_s, visit.end_s
+            continue
+        yield visit.start_s, road[0][1]
+        # From any of these moments on, the counts no longer prove that the train is leaving.
+        far_end = (p3, p4) if visit.side(visit.start_s) == "left" else (p1, p2)
+        leaving_s = first_from(visit.sensed_in(*far_end), visit.start_s)
+        moments = [leaving_s + seen.site.leaving_time_s(far_end[1] - far_end[0]) - SLACK_S]
+        moments += visit.reversals_s()
+        moments += [t for ends, met in meetings.items() for t, _ in intersect(met, visit.sensed_in(*ends))]
+        yield min(moments), visit.end_s
+
+
+def _spikes(seen: Evidence, track: Track) -> Iterator[Span]:
+    for head in (f"{point.name}.{head}" for point in track.points() for head in "HL"):
+        for start, end in seen.injected("head_spike", "head_open", "head_short", target=head):
+            if end - start >= LEAST_SPIKE_S - 1e-9:
+                yield start, end
+
+
+def _head_doubts(seen: Evidence, track: Track, pulses: dict[str, list[Span]]) -> Iterator[Span]:
+    """When a head gives a reason to doubt the track's counts."""
+    yield from _spikes(seen, track)
+    for point in track.points():
+        high, low = pulses[f"{point.name}.H"], pulses[f"{point.name}.L"]
+        for head in "HL":
+            for deaf in seen.injected("head_stuck", "head_open", "head_short", target=f"{point.name}.{head}"):
+                yield from intersect(high + low, [deaf])
+        lone = [
+            (on, off)
+            for one, other in ((high, low), (low, high))
+            for on, off in one
+            if first_from(other, on) >= off
+        ]
+        yield from sorted(lone)[seen.site.detection.one_head_pulses - 1 :]
+
+
+def _disturbed(
+    seen: Evidence, track: Track, section: str, visits: list[Visit], doubts: list[Span]
+) -> Iterator[Span]:
+    """When a section may hold the road with no train in it.
+
+    The scenario must give the cause. Whether the section was then really disturbed, and whether a conditional
+    reset was accepted, is taken from the pair's report: this rule guards availability, not safety.
+    """
+    stays = merge(span for visit in visits for span in visit.sensed_in(*track.sections_m()[section]))
+    resets = [command for command in seen.scenario.command if command.target in (section, "all")]
+    doubts = doubts + [_key(reset) for reset in resets if intersect(stays, [_key(reset)])]
+    for sweep in (reset for reset in resets if reset.do == "reset_section_sweep"):
+        swept_s = next((end for start, end in stays if start > sweep.done_s()), math.inf)
+        yield sweep.at_s, min(swept_s, _forced_s(seen, resets, sweep.done_s()))
+    not_clear = widen(complement(seen.when(f"section.{section}", "clear")), SLACK_S, 0)
+    yield from intersect([(start, _forced_s(seen, resets, end)) for start, end in merge(doubts)], not_clear)
+
+
+def _key(command: Command) -> Span:
+    return command.at_s, command.done_s() + RESET_ANSWER_S
+
+
+def _forced_s(seen: Evidence, resets: list[Command], after_s: float) -> float:
+    """When the first forced reset from `after_s` on, given to a running pair, must have acted."""
+    starting = widen(seen.either_out(), 0, BOOT_S)
+    keys = (_key(reset) for reset in resets if reset.do == "reset_section_forced" and reset.at_s >= after_s)
+    return min((key[1] for key in keys if not intersect(starting, [key])), default=math.inf)

@@ -1,0 +1,148 @@
+"""Generates the reference tables in docs/ from their one source. Run `python -m branik.reference`.
+
+A page marks a block with `<!-- generated: NAME -->` and `<!-- end generated -->`. To add one, write a
+function that returns Markdown (`table` helps) and name it in BLOCKS.
+"""
+
+import pkgutil
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from branik.fault_kinds import FAULT_KINDS
+from branik.judge import RULES
+from branik.resources import SCENARIOS_DIR, SITES_DIR
+from branik.scenario import Scenario, load_scenario
+from branik.site import Site, load_site
+from branik.textfile import Table, bundled_names, quoted, table_of
+
+DOCS_DIR = Path(__file__).resolve().parents[2] / "docs"
+
+BLOCKS = {
+    "head-channels": "branik.drawings.tables:heads",
+    "pico-pins": "branik.drawings.tables:pico_pins",
+    "chain-pins": "branik.drawings.tables:chains",
+    "worked-values": "branik.drawings.tables:worked_values",
+    "parts-list": "branik.drawings.tables:parts_list",
+    "site-keys": "branik.reference:site_keys",
+    "bundled-sites": "branik.reference:bundled_sites",
+    "scenario-keys": "branik.reference:scenario_keys",
+    "bundled-scenarios": "branik.reference:bundled_scenarios",
+    "fault-kinds": "branik.reference:fault_kinds",
+    "judge-rules": "branik.reference:judge_rules",
+}
+
+_BLOCK = re.compile(r"<!-- generated: (\S+) -->\n.*?<!-- end generated -->", re.DOTALL)
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (
+        "| " + " | ".join(str(cell).replace("|", r"\|") for cell in row) + " |" for row in [headings, *rows]
+    )
+    return "\n".join([next(lines), "|" + "---|" * len(headings), *lines])
+
+
+def refreshed(page: Path) -> str:
+    """A page's text with every marked block generated afresh."""
+
+    def generate(match: re.Match[str]) -> str:
+        if match[1] not in BLOCKS:
+            raise KeyError(f"{page}: no block is called {match[1]}; add it to BLOCKS in {__file__}")
+        body = pkgutil.resolve_name(BLOCKS[match[1]])()
+        return f"<!-- generated: {match[1]} -->\n{body}\n<!-- end generated -->"
+
+    return _BLOCK.sub(generate, page.read_text(encoding="utf-8"))
+
+
+def stale_pages(folder: Path = DOCS_DIR) -> list[Path]:
+    return [
+        page for page in sorted(folder.glob("*.md")) if refreshed(page) != page.read_text(encoding="utf-8")
+    ]
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    if field.default is None:
+        return "none"
+    return f"`{list(field.default) if isinstance(field.default, tuple) else quoted(field.default)}`"
+
+
+def _meaning(field: FieldInfo) -> str:
+    words = str(field.description)
+    if get_origin(field.annotation) is Literal:
+        words += f" One of {', '.join(f'`{quoted(choice)}`' for choice in get_args(field.annotation))}."
+    signs = {"gt": ">", "ge": "≥", "le": "≤"}
+    bounds = {
+        sign: getattr(rule, name)
+        for rule in field.metadata
+        for name, sign in signs.items()
+        if hasattr(rule, name)
+    }
+    return words + (
+        f" ({', '.join(f'{sign} {bound:,}' for sign, bound in bounds.items())})" if bounds else ""
+    )
+
+
+def _key_tables(model: type[Table]) -> Iterator[str]:
+    inner = {name: table_of(field.annotation) for name, field in model.model_fields.items() if name != "site"}
+    keys = [(name, field) for name, field in model.model_fields.items() if not inner.get(name)]
+    yield table(("key", "default", "meaning"), ((f"`{n}`", _default(f), _meaning(f)) for n, f in keys))
+    for name, field in model.model_fields.items():
+        if child := inner.get(name):
+            yield f"### `[[{name}]]`" if get_origin(field.annotation) is list else f"### `[{name}]`"
+            yield str(field.description)
+            yield from _key_tables(child)
+
+
+def site_keys() -> str:
+    return "\n\n".join(_key_tables(Site))
+
+
+def scenario_keys() -> str:
+    return "\n\n".join(_key_tables(Scenario))
+
+
+def bundled_sites() -> str:
+    def row(name: str) -> tuple[object, ...]:
+        site = load_site(name)
+        delay = site.speed_delay and f"trains gain {site.speed_delay.max_acceleration_ms2:g} m/s²"
+        closure = "half-barriers" if site.barriers else "lights only"
+        return (
+            f"`{name}`",
+            f"{site.line_speed_kmh:g}",
+            len(site.track),
+            site.track[0].layout,
+            closure,
+            delay or "none",
+        )
+
+    return table(
+        ("name", "km/h", "tracks", "layout", "road", "speed delay"), map(row, bundled_names(SITES_DIR))
+    )
+
+
+def bundled_scenarios() -> str:
+    names = bundled_names(SCENARIOS_DIR)
+    return table(("name", "shows"), ((f"`{name}`", load_scenario(name).description) for name in names))
+
+
+def fault_kinds() -> str:
+    rows = (
+        (f"`{name}`", kind.target, kind.meaning + " Needs `until_s`." * kind.needs_end)
+        for name, kind in FAULT_KINDS.items()
+    )
+    return table(("kind", "target", "what happens"), rows)
+
+
+def judge_rules() -> str:
+    return table(("rule", "the run fails when"), ((f"`{rule}`", words) for rule, words in RULES.items()))
+
+
+if __name__ == "__main__":
+    for stale in stale_pages():
+        stale.write_text(refreshed(stale), encoding="utf-8", newline="\n")
+        print(f"rewrote {stale}")
