@@ -75,7 +75,10 @@ def quoted(value: object) -> str:
     """A user's value for a message: short, and much as the file spells it."""
     if isinstance(value, dict):
         return "a table"
-    text = plain((str(value).lower() if isinstance(value, bool) else str(value))[:61])
+    try:
+        text = plain((str(value).lower() if isinstance(value, bool) else str(value))[:61])
+    except ValueError:  # Python refuses to spell an integer of thousands of digits
+        return "a huge number"
     text = text if len(text) <= 60 else text[:57] + "..."
     return f'"{text}"' if isinstance(value, str) else text
 
