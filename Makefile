@@ -1,0 +1,44 @@
+# Every target sets up .venv by itself. Python 3.11 or later is needed: make PYTHON=python3.12 ...
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.DEFAULT_GOAL := help
+.PHONY: help install demo test lint docs
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+
+install: $(INSTALLED) ## Set up .venv, leaving .venv/bin/branik
+
+demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault
+	@$(BIN)/branik run demo
+
+test: $(INSTALLED) ## Run the unit, host and bench tests
+	$(BIN)/pytest -n auto
+
+lint: $(INSTALLED) typings/.installed ## Check style and types of host and firmware
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file firmware/mypy.ini
+
+docs: $(INSTALLED) ## Rewrite the generated tables and diagrams in docs/
+	@$(BIN)/python -m branik.reference
+	@$(BIN)/python -m branik.drawings
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("branik needs Python 3.11 or later: make PYTHON=...")'
+	@$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+$(INSTALLED): pyproject.toml | $(BIN)/python
+	@echo "Setting up .venv ..." >&2
+	@$(PIP) --editable '.[dev]'
+	@touch $@
+
+# The stubs replace the standard library's, so they stay out of .venv.
+typings/.installed: | $(INSTALLED)
+	@$(PIP) --upgrade --target typings '$(STUBS)'
+	@touch $@
