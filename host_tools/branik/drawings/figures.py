@@ -1,0 +1,187 @@
+"""The part values worked out: each figure over its tolerances, beside the limits that it must keep."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import inf, log
+
+from branik.drawings.parts import Bench, is_contact
+from branik.site import Detection, RoadSignals
+
+# The boards must suit a site file that leaves these tables out.
+_DETECTION = Detection()
+_SIGNALS = RoadSignals()
+
+_SHORTED_MA = 20
+_SETTLE_US = 50
+_REFERENCE_WINDOW_MV = 200
+_GATE_TOLERANCE = 0.3
+_HIGH_FRACTION = 0.7  # of the supply, for a 74HC input
+_OVERDRIVE_V = 0.3  # above the supply, before an input's diode conducts
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    method: str
+    span: Span
+    unit: str
+    least: float = -inf
+    greatest: float = inf
+
+    @property
+    def fits(self) -> bool:
+        return self.least <= self.span[0] and self.span[1] <= self.greatest
+
+
+def _corners(formula: Callable[..., float], *spans: Span) -> Span:
+    results = [formula(*corner) for corner in product(*spans)]
+    return min(results), max(results)
+
+
+def _around(value: float, tolerance: float) -> Span:
+    return value * (1 - tolerance), value * (1 + tolerance)
+
+
+class _Calculation:
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.assumed = bench.data.assumed
+        self.supply_v = _around(self.assumed.supply_v, self.assumed.supply_tolerance)
+        self.switch_ohm = (0.0, self.assumed.switch_ohm)
+        self.rail_v = bench.controller.values.vref_mv / 1000
+
+    def r(self, ref: str) -> Span:
+        return _around(self.bench.ohm(ref), self.assumed.resistor_tolerance)
+
+    def c(self, ref: str) -> Span:
+        return _around(self.bench.nf(ref), self.assumed.capacitor_tolerance)
+
+    def shunt_v(self, sensor_ohm: Span) -> Span:
+        return _corners(
+            lambda v, feed, shunt, sensor, switch: v * shunt / (feed + shunt + sensor + switch),
+            *(self.supply_v, self.r("R6"), self.r("R7"), sensor_ohm, self.switch_ohm),
+        )
+
+    def loop_ma(self, sensor_ohm: Span) -> Span:
+        """The current as the firmware reads it, which knows only the shunt's nominal value."""
+        return _corners(lambda v: 1000 * v / self.bench.ohm("R7"), self.shunt_v(sensor_ohm))
+
+    def loops(self) -> Iterator[Figure]:
+        band = _DETECTION.band_ma
+        both = _corners(lambda a, b: a * b / (a + b), self.r("R25"), self.r("R26"))
+        for level, sensor, method in (("idle", both, "R25 ∥ R26"), ("damped", self.r("R25"), "R25")):
+            ma = getattr(_DETECTION, f"{level}_ma")
+            method = f"supply / (R6 + R7 + {method})"
+            yield Figure(f"Loop, {level}", method, self.loop_ma(sensor), "mA", ma - band, ma + band)
+        yield Figure("Loop, shorted", "supply / (R6 + R7)", self.loop_ma((0, 0)), "mA", least=_SHORTED_MA)
+        shorted_v = self.shunt_v((0, 0))
+        limit_v = self.rail_v + _OVERDRIVE_V
+        yield Figure("Shorted loop, at the multiplexer", "current × R7", shorted_v, "V", greatest=limit_v)
+        heat = _corners(lambda v: 1000 * v * v / self.bench.ohm("R7"), shorted_v)
+        yield Figure("Shorted loop, heat in R7", "voltage² / R7", heat, "mW", greatest=125)
+        reach = _corners(lambda v: v - self.assumed.buffer_headroom_v, self.supply_v)
+        needed_v = _SHORTED_MA * self.bench.ohm("R7") / 1000
+        yield Figure("Highest output of U7", "supply − headroom", reach, "V", least=needed_v)
+        filter_us = _corners(lambda r, c: r * c / 1000, self.r("R9"), self.c("C2"))
+        yield Figure("Head filter", "R9 × C2", filter_us, "µs", greatest=_SETTLE_US / 4)
+
+    def scan(self) -> Iterator[Figure]:
+        assumed = self.assumed
+        count = self.bench.controller.multiplexer.count
+        common_pf = (
+            assumed.multiplexer_pf + assumed.adc_wire_pf,
+            count * assumed.multiplexer_pf + assumed.adc_wire_pf,
+        )
+        yield Figure(
+            "Multiplexer settles to half an 8-bit step",
+            "address delay + ln 512 × on-resistance × common capacitance; "
+            "the limit is sample period − conversion",
+            _corners(
+                lambda pf: assumed.address_delay_us + log(512) * assumed.multiplexer_ohm * pf / 1e6, common_pf
+            ),
+            "µs",
+            greatest=1e6 / assumed.samples_per_s - assumed.conversion_us,
+        )
+        shunt_ohm = self.bench.ohm("R7")
+        yield Figure(
+            "Error left by the channel before",
+            "full scale × common capacitance / C2",
+            _corners(lambda pf, nf: self.rail_v * pf / nf / shunt_ohm, common_pf, self.c("C2")),
+            "mA",
+            greatest=_DETECTION.band_ma / 5,
+        )
+        for mv, resistors in self.bench.data.dividers.items():
+            spans = [_around(ohm, assumed.resistor_tolerance) for ohm in resistors]
+            tap = _corners(lambda upper, lower: 1000 * self.rail_v * lower / (upper + lower), *spans)
+            # The other half of the firmware's window is left to the ADC and to noise.
+            limits = mv - _REFERENCE_WINDOW_MV / 2, mv + _REFERENCE_WINDOW_MV / 2
+            yield Figure(f"Reference {mv} mV", "3.3 V × lower / (upper + lower)", tap, "mV", *limits)
+
+    def outputs(self) -> Iterator[Figure]:
+        assumed = self.assumed
+        yield Figure(
+            "Gate stays open after the last edge",
+            "factor × R11 × C5",
+            _corners(
+                lambda k, r, c: k * r * c / 1e6, assumed.monostable_factor[::2], self.r("R11"), self.c("C5")
+            ),
+            "ms",
+            *_around(self.bench.controller.values.gate_hold_ms, _GATE_TOLERANCE),
+        )
+        lamp_ma = _corners(
+            lambda v, led, series, shunt, switch: 1000 * (v - led) / (series + shunt + switch),
+            *(self.supply_v, assumed.led_v[::2], self.r("R18"), self.r("R19"), self.switch_ohm),
+        )
+        limits = _SIGNALS.lamp_least_ma, _SIGNALS.lamp_greatest_ma
+        yield Figure("Lamp", "(supply − LED) / (R18 + R19)", lamp_ma, "mA", *limits)
+        settle_us = _corners(
+            lambda pull, r, c: log(10) * pull * assumed.gate_pf / 1e6 + log(100) * r * c / 1000,
+            *(self.r("R17"), self.r("R10"), self.c("C4")),
+        )
+        method = "ln 10 × R17 × gate capacitance + ln 100 × R10 × C4"
+        yield Figure("Lamp reading settles to 1 %", method, settle_us, "µs", greatest=_SETTLE_US)
+        coil_v = _corners(lambda v: v - assumed.darlington_v, self.supply_v)
+        yield Figure("Relay coil", "supply − drop in U12", coil_v, "V", least=assumed.relay_pull_in_v)
+        lit_ma = _corners(
+            lambda upper, lower, shunt: 1000 * self.rail_v * lower / (upper + lower) / shunt,
+            *(self.r("R29"), self.r("R30"), self.r("R19")),
+        )
+        yield Figure(
+            "Rig takes a lamp as lit from", "3.3 V × R30 / (R29 + R30) / R19", lit_ma, "mA", 2, limits[0]
+        )
+
+    def inputs(self) -> Iterator[Figure]:
+        contacts = sum(map(is_contact, self.bench.controller.lines("inputs")))
+        sensed = self.bench.counts(self.bench.most_tracks)["sensed output"]
+        yield from self.divided("controller", self.supply_v, contacts, "R3", "R4", "R1")
+        yield from self.divided("rig", _around(self.rail_v, 0.05), sensed, "R23", "R24", "R20")
+
+    def divided(
+        self, board: str, source_v: Span, lines: int, series: str, lower: str, bleed: str
+    ) -> Iterator[Figure]:
+        yield Figure(
+            f"High input of the {board}",
+            f"source × {lower} / ({series} + {lower})",
+            _corners(lambda v, a, b: v * b / (a + b), source_v, self.r(series), self.r(lower)),
+            "V",
+            _HIGH_FRACTION * self.rail_v,
+            self.rail_v + _OVERDRIVE_V,
+        )
+        yield Figure(
+            f"3.3 V rail of an unpowered {board}",
+            f"all {lines} inputs high, through {series} and their diodes into {bleed}",
+            _corners(
+                lambda v, a, b: (v - self.assumed.clamp_v) * b / (a / lines + b),
+                *(source_v, self.r(series), self.r(bleed)),
+            ),
+            "V",
+            greatest=0.5,
+        )
+
+
+def figures(bench: Bench) -> list[Figure]:
+    work = _Calculation(bench)
+    return [*work.loops(), *work.scan(), *work.outputs(), *work.inputs()]
