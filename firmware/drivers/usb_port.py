@@ -5,13 +5,18 @@ import sys
 
 import micropython
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from viper_types import ptr8
+
 
 @micropython.viper
-def _send(ring: ptr8, size: int, at: int, count: int, byte: object, writable: object, write: object) -> int:
+def _send(ring: object, size: int, at: int, count: int, byte: object, writable: object, write: object) -> int:
+    source = ptr8(ring)
     slot = ptr8(byte)
     sent = 0
     while sent < count:
-        slot[0] = ring[at]
+        slot[0] = source[at]
         taken = False
         for _ in writable(0):  # type: ignore[operator]
             if write(byte):  # type: ignore[operator]
@@ -33,7 +38,7 @@ class UsbPort:
 
     def __init__(self) -> None:
         self._byte = bytearray(1)
-        self._readinto = sys.stdin.buffer.readinto
+        self._readinto = sys.stdin.buffer.readinto  # type: ignore[union-attr]
         self._write = sys.stdout.buffer.write
         readable = select.poll()
         readable.register(sys.stdin.buffer, select.POLLIN)

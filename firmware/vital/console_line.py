@@ -5,6 +5,10 @@ from micropython import const
 
 from vital.console_words import LINE_BYTES
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from viper_arguments import ptr8
+
 # What is known of the line so far. A later finding never lowers it.
 GOOD = const(0)
 JUNK = const(1)

@@ -3,6 +3,10 @@
 import micropython
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from viper_arguments import ptr8
+
 LINE_BYTES = const(80)
 _SPACE = const(0x20)
 _TAG_SIGN = const(0x40)  # @
@@ -36,7 +40,7 @@ def _has_at(line: ptr8, start: int, text: ptr8, length: int) -> bool:
         if line[start + index] != text[index]:
             return False
         index += 1
-    return line[start + length] == _SPACE
+    return int(line[start + length]) == _SPACE
 
 
 @micropython.viper

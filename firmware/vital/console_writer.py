@@ -7,6 +7,10 @@ line that holds one. So neither a line that a host echoes back, nor its head or 
 import micropython
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from viper_arguments import ptr8
+
 ROW_BYTES = const(512)
 _FIELD_LIMIT = const(ROW_BYTES - 24)  # the rest is kept for the line's end
 _COLUMNS = const(32)  # keys and values alike

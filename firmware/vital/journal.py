@@ -12,6 +12,8 @@ from vital.journal_counters import BOOTS, LARGEST, Counters
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from viper_arguments import ptr32
+
     from drivers.fram import Fram
     from vital.console import Console
 

@@ -11,6 +11,8 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from viper_arguments import ptr8, ptr16
+
     from drivers.fram import Fram
 
 FORMAT_VERSION = const(1)

@@ -7,6 +7,8 @@ from vital.journal_cells import FORMAT_VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from viper_arguments import ptr8
+
     from vital.console import Console
     from vital.console_words import Words
     from vital.console_writer import Writer
