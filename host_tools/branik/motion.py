@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 from branik.scenario import Scenario, Train
@@ -76,6 +77,9 @@ class Motion:
         self.legs = list(_legs(train, end_s))
         self._starts_s = [leg.start_s for leg in self.legs]
         self._end_s = end_s
+        # A train that shuttles is asked about the same few stretches on every visit.
+        self.axles_in = cache(self._axles_in)
+        self.over = cache(self._over)
         # Axles trail away from the road; from its very centre, behind the first movement.
         heading = -train.start_m or next((kmh for _, kmh in train.speed_kmh if kmh), 1.0)
         self.offsets_m = sorted(-math.copysign(behind_m, heading) for behind_m in train.axles_m)
@@ -94,11 +98,11 @@ class Motion:
         first_m = self.position_m(t)
         return first_m + self.offsets_m[0], first_m + self.offsets_m[-1]
 
-    def axles_in(self, low_m: float, high_m: float) -> list[Span]:
+    def _axles_in(self, low_m: float, high_m: float) -> list[Span]:
         """When any axle is in a stretch of track."""
         return self._first_axle_in((low_m - offset, high_m - offset) for offset in self.offsets_m)
 
-    def over(self, low_m: float, high_m: float) -> list[Span]:
+    def _over(self, low_m: float, high_m: float) -> list[Span]:
         """When any part of the train is over a stretch, even if its axles only span it."""
         return self._first_axle_in([(low_m - self.offsets_m[-1], high_m - self.offsets_m[0])])
 

@@ -156,7 +156,7 @@ def _auto_off_concerns(site: Site) -> list[Concern]:
         return []
     messages = [
         "no signal or 2000 Hz magnet near the road holds a train that starts again after a switch-off. "
-        "The firmware does not switch off by itself yet: the road stays closed."
+        "Remove the key unless the operating rules stop that train short of the road."
     ]
     longest_m = max(distance_m for track in site.track for distance_m in track.approaches_m().values())
     needed_s = longest_m / (10 / 3.6) + AUTO_OFF_RESERVE_S

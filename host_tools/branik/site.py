@@ -189,7 +189,9 @@ class Site(Table):
         description="A scaled-down site for test benches: the 20 s warning, the 5 s reserve and the road "
         "section's overhang are not required, and every output says so.",
     )
-    hold_s: Seconds = Field(default=5, ge=0.2, description="The warning outlasts the last demand by this.")
+    hold_s: Number = Field(
+        default=5, ge=0.2, le=3600, description="The warning outlasts the last demand by this."
+    )
     min_open_s: Seconds = Field(
         default=10, description="The road does not open for less when the next closure is already known."
     )
@@ -203,8 +205,8 @@ class Site(Table):
     )
     auto_off_s: Duration | None = Field(
         default=None,
-        description="Automatic switch-off time of an approach in which no axle moves. `check` tests it; "
-        "the firmware does not use it yet and keeps the road closed.",
+        description="Automatic switch-off: an approach in which no axle has passed a point for this long "
+        "stops holding the road, and shows not protected. Without the key: never.",
     )
     track: list[Track] = Field(
         min_length=1,

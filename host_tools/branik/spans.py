@@ -37,6 +37,12 @@ def intersect(first: Iterable[Span], second: Iterable[Span]) -> list[Span]:
     return subtract(first, complement(second))
 
 
+def clip(spans: list[Span], start: float, end: float) -> list[Span]:
+    """Intersects with one span, without visiting the rest of a long list."""
+    near = spans[max(0, bisect_right(spans, (start,)) - 1) : bisect_right(spans, (end,))]
+    return intersect(near, [(start, end)])
+
+
 def containing(spans: list[Span], t: float) -> Span | None:
     """The span that holds `t`. A span holds its start and not its end."""
     index = bisect_right(spans, (t, math.inf)) - 1

@@ -48,6 +48,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, mark, li
         ('"Open line"', "\u201cOpen line\u201d", "typographic"),
         ("= 32", "= 3601", "Make it at most 3,600"),
         ("= 32", "= 19", "warning_s: 19 s is too short"),
+        ("= 32", "= 32\nhold_s = 0.1", "hold_s: 0.1 is out of range. Make it at least 0.2"),
         ("= 32", "= 31.9", "Make it at least 32 s"),
         ("= 32", "= 32\nroad_width_m = 12", "Put P2 at -10.2 or below"),
         ("kmh = 120", "kmh = 161", "line_speed_kmh: no level crossing is allowed above 160"),

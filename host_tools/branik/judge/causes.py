@@ -12,7 +12,9 @@ from branik.spans import Span, complement, containing, first_from, intersect, me
 
 LEAST_HEAD_FAULT_S = 0.075  # 100 ms, less the cycle in which the firmware sees it
 RESET_ANSWER_S = 0.5  # from the key's release until the pair must have acted on it
-TRAVEL_DOUBT_S = 0.1  # a travel time this near its limit may be taken either way
+# A system times a boom from when it hears its partner, so this near a limit it may decide either way.
+TRAVEL_DOUBT_S = 0.1
+FAST_DOUBT_S = 0.3
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,7 @@ def _travels(seen: Evidence, boom: str, end: str) -> Iterator[Cause]:
                 yield Cause(what, late_s - TRAVEL_DOUBT_S, jams[-1][1], math.inf, settle_s, boom=boom)
         if intersect(fast, [travel]) and arrived_s < sent_s + least_s + TRAVEL_DOUBT_S:
             whole_way = containing(opposite, sent_s - RIG_POLL_S) and arrived_s <= recalled_s
-            too_fast = whole_way and arrived_s < sent_s + least_s - TRAVEL_DOUBT_S
+            too_fast = whole_way and arrived_s < sent_s + least_s - FAST_DOUBT_S
             due_s = arrived_s + deadline_s if too_fast else math.inf
             yield Cause(f"the fast travel of barrier {boom}", sent_s, arrived_s, due_s, settle_s)
         for left in subtract([(arrived_s, recalled_s)], there):

@@ -12,7 +12,7 @@ from branik.judge.rail_side import DROP_S
 from branik.judge.visits import Visit
 from branik.recording import RIG_POLL_S
 from branik.result import Passage, Violation
-from branik.spans import Span, complement, containing, intersect, merge, subtract, widen
+from branik.spans import Span, complement, containing, first_from, intersect, merge, subtract, widen
 
 PRE_RING_TOLERANCE_S = 0.02
 CLOCK_ERROR = 200e-6
@@ -120,7 +120,8 @@ def _unseen_train(seen: Evidence, visit: Visit, arrival_s: float) -> Excuse | No
         touches = merge(span for point in visit.track.points() for span in visit.touches(point.position_m))
         for (_, passed_s), (next_s, _) in pairwise(touches):
             if passed_s + auto_off_s < next_s <= arrival_s:
-                return Excuse("the crossing had switched off by itself", passed_s + auto_off_s + DROP_S)
+                off_s = min(arrival_s, first_from(complement(seen.warning), passed_s + auto_off_s))
+                return Excuse("the crossing had switched off by itself", off_s + DROP_S)
     return None
 
 

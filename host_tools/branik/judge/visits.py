@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from branik.motion import Motion
 from branik.scenario import Scenario
 from branik.site import HEAD_OFFSET_M, Track
-from branik.spans import Span, intersect
+from branik.spans import Span, clip
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Visit:
         return self.start_s == 0
 
     def _during(self, spans: list[Span]) -> list[Span]:
-        return intersect(spans, [(self.start_s, self.end_s)])
+        return clip(spans, self.start_s, self.end_s)
 
     def on_road(self) -> list[Span]:
         """When the train is in the road section."""
