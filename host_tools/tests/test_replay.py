@@ -69,6 +69,7 @@ def grouped(t, high, low):
 FORMS = {
     "plain": table(),
     "snake case": table("t_ms,h_a,l_a", form=lambda t, h, low: f"{t * 1e3:.2f},{h / 1e3},{low / 1e3}"),
+    "split units": table("time_s,h_m_a,L (m A)"),
     "other order": table("L [mA],n,Zeit/s,1.P1.H [mA]", form=lambda t, h, low: f"{low},7,{t:.5f},{h}"),
     "title and unit rows": table("Site 7, 20.12.2026\nScale,1,1,1\n\nTime,H,L\n(s),(mA),(mA)\n"),
     "tabs": table().replace(",", "\t"),
@@ -125,6 +126,10 @@ def test_the_result_does_not_depend_on_where_blocks_end(run, monkeypatch):
     whole = run(table())
     monkeypatch.setattr(reader, "BLOCK_CHARACTERS", 333)
     assert run(table()) == whole
+
+
+def test_a_spoilt_first_row_is_left_out_with_a_note(run):
+    assert run(table().replace("0.00000", "n/a")).notes == ["Left out 1 spoilt row(s) before line 3."]
 
 
 def test_a_footer_is_left_out_with_a_note(run):

@@ -20,6 +20,8 @@ _ROLE_WORDS = {
 _LONG_UNITS = re.compile(r"(m|u|n|milli|micro|nano)?(sec(?:ond)?s?|amp(?:ere)?s?|volts?|[av]dc)")
 # Micro is the only prefix outside ASCII, and every code page has another byte for it.
 _MICRO = re.compile(r"(?:[^\x00-\x7f]{1,3}|\?)(?=(?:s|sec|a)(?![a-z]))")
+# "h_m_a" is what becomes of "H (mA)" in snake case, and must not be read as amperes.
+_LOOSE_PREFIX = re.compile(r"(?<![a-z])([mu])[ _-](?=[avs](?![a-z]))")
 _CHANNEL_LETTER = re.compile(r"(?:ch|chan|channel|input|kanal)[ _]*a")
 
 
@@ -67,7 +69,8 @@ def _folded(text: str) -> str:
 
 def _words(heading: str) -> list[str]:
     heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
-    return re.findall(r"[^\W_]+", _MICRO.sub("u", _folded(heading)))
+    heading = _LOOSE_PREFIX.sub(r"\1", _MICRO.sub("u", _folded(heading)))
+    return re.findall(r"[^\W_]+", heading)
 
 
 def _as_unit(word: str) -> str | None:

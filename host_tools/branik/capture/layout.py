@@ -1,6 +1,7 @@
 """Works out from a capture's first lines where its numbers start and how they are written."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 from branik.capture import cells
 from branik.capture.header import Columns, find_columns
@@ -15,6 +16,7 @@ _DELIMITERS = ("\t", ";", "|", ",", cells.WHITESPACE)
 @dataclass(frozen=True)
 class Layout:
     first_line: int  # of the numbers, from 0
+    spoilt_rows: int  # just above them, with some numbers but not three
     delimiter: str
     decimal: str
     width: int  # the most cells that a row may have
@@ -32,7 +34,23 @@ def find_layout(lines: list[str], options: Options) -> Layout:
     used = [row[place] for row in rows[start:] for place in columns.places if place < len(row)]
     decimal = options.decimal or _decimal_mark(list(filter(cells.looks_numeric, used)), delimiter)
     width = max(columns.width, len(rows[start]))
-    return Layout(start, delimiter, decimal, width, cells.clock_time(rows[start][time]), above, columns)
+    spoilt = takewhile(lambda row: _is_spoilt(row, columns), reversed(above))
+    return Layout(
+        start,
+        len(list(spoilt)),
+        delimiter,
+        decimal,
+        width,
+        cells.clock_time(rows[start][time]),
+        above,
+        columns,
+    )
+
+
+def _is_spoilt(row: list[str], columns: Columns) -> bool:
+    """Whether a row above the numbers is a sample all the same. Channels may be headed 1 and 2."""
+    used = [row[place] for place in columns.places if place < len(row)]
+    return any(cells.looks_numeric(cell) and cell not in ("1", "2", "3", "4") for cell in used)
 
 
 def _find_numbers(lines: list[str]) -> tuple[str, list[list[str]], int]:
@@ -49,7 +67,7 @@ def _find_numbers(lines: list[str]) -> tuple[str, list[list[str]], int]:
                     return delimiter, rows, index
     raise CaptureError(
         f"its first {HEAD_LINES} lines have no rows of three numbers. "
-        "Export the capture as CSV, with a column each for time, H and L."
+        "Export the capture as CSV, with a column each for time, H and L, and units in the header only."
     )
 
 

@@ -49,8 +49,10 @@ def read_blocks(path: Path, options: Options, notes: list[str], progress: Progre
         if parser is None:
             layout = find_layout(lines, options)
             notes += layout.columns.notes
-            if partial := sum(cells.looks_numeric(row[0]) and len(row) > 1 for row in layout.above):
-                notes.append(f"Left out {partial} incomplete row(s) before line {layout.first_line + 1}.")
+            if layout.spoilt_rows:
+                notes.append(
+                    f"Left out {layout.spoilt_rows} spoilt row(s) before line {layout.first_line + 1}."
+                )
             parser = _Parser(layout)
             skipped = layout.first_line
         block = parser.parse(lines[skipped:], line + skipped)
