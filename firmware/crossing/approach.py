@@ -1,0 +1,216 @@
+"""One approach to the road: whether the axles in it are a demand, and from when.
+
+Axles come in at the outer end and are *inbound*, or come over the road and are *outbound*. They cannot
+pass each other, so the outbound ones are always the nearer to the road. Only outbound axles are harmless,
+and at the least doubt they are all counted as inbound.
+"""
+
+from micropython import const
+
+from crossing import events
+from crossing.arrival import Arrival
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from vital.image import Table
+    from vital.journal import Journal
+
+QUIET = const(0)  # nothing inbound
+MEASURING = const(1)  # the first wheel is on the sensor
+DELAYED = const(2)
+DUE = const(3)
+SWITCHED_OFF = const(4)  # by the automatic switch-off
+MODES = (b"quiet", b"measuring", b"delayed", b"due", b"switched_off")
+
+NEVER_MS = const(100_000_000)
+_SPEED_WAIT_MS = const(400)
+_SLOWEST_MMS = const(1389)  # 5 km/h
+_REACTION_MS = const(80)  # from the end of a delay to the first light, when it is the partner's lamp
+_PROVING_MS = const(500)  # a delayed train stays protected for this long while the lamps are being proved
+
+
+class Approach:
+    def __init__(self, number: int, table: "Table", own: "Table", journal: "Journal") -> None:
+        self.number = number
+        self.mode = QUIET
+        self.inbound = 0
+        self.outbound = 0
+        self.arrival_ms = NEVER_MS  # the soonest that an axle can reach the road section
+        self.delay_left_ms = NEVER_MS
+        self.doubt = False  # a passing sign of a train; the track takes it and clears it
+        self._journal = journal
+        self._arrival = Arrival(table, own["distance_cm"])
+        self._line_run_ms: int = own["line_run_ms"]
+        self._repeater_run_ms: int = own["repeater_run_ms"]
+        self._leave_timeout_ms: int = own["leave_timeout_ms"]
+        self._warning_ms: int = table["warning_ms"]
+        self._max_delay_ms: int = table["max_delay_ms"]
+        self._auto_off_ms: int = table["auto_off_ms"]
+        self._hold_until_clear: int = table["hold_until_clear"]
+        self._on_outer_point = False  # an inbound wheel that is not yet counted
+        self._struck_in = False  # every inbound axle came by the outer point
+        self._was_switched_off = False
+        self._fastest_mms = 0
+        self._since_strike_ms = 0
+        self._since_axle_ms = 0
+        self._since_crossing_ms = 0
+        self._proving_ms = 0
+
+    # At the outer point.
+
+    def strike_in(self) -> None:
+        """A head is damped by a wheel that heads for the road."""
+        self._on_outer_point = True
+        self.turn_back()  # a leaving train that has reversed, or another that meets it
+        if self.mode == QUIET:
+            self.mode = MEASURING
+            self.arrival_ms = self._line_run_ms
+            self.delay_left_ms = _SPEED_WAIT_MS
+            self._struck_in = True
+            self._fastest_mms = self._since_strike_ms = self._since_axle_ms = 0
+            if not self._max_delay_ms:
+                self.switch_on()
+
+    def enter(self, speed_mms: int) -> None:
+        self._on_outer_point = False
+        self.inbound += 1
+        if self.mode != MEASURING and self.mode != DELAYED:
+            return
+        if speed_mms < _SLOWEST_MMS:
+            self.switch_on()
+        elif speed_mms > self._fastest_mms:
+            self._delay_for(speed_mms)
+
+    def shy_away(self) -> None:
+        """The wheel that struck in has gone back, or one of the heads is dead."""
+        self._on_outer_point = False
+        self.switch_on()
+        self._settle()
+
+    def leave_site(self) -> bool:
+        """False if there was no axle to leave."""
+        if self.inbound:
+            self.inbound -= 1
+            self.switch_on()
+            self._settle()
+        elif self.outbound:
+            self.outbound -= 1
+        else:
+            return False
+        return True
+
+    # Nearer the road.
+
+    def pass_repeater(self) -> None:
+        self.turn_back()
+        self.switch_on()
+        self.arrival_ms = min(self.arrival_ms, self._repeater_run_ms)
+
+    def reach_road(self) -> None:
+        if self.mode == DELAYED:
+            self._struck_in = False  # it has outrun its warning
+        self.turn_back()
+        self.switch_on()
+        if self.mode != QUIET:
+            self.arrival_ms = 0
+
+    def leave_for_road(self) -> bool:
+        """False if there was no axle to leave."""
+        if not self.inbound:
+            return False
+        self.inbound -= 1
+        self._settle()
+        return True
+
+    def come_from_road(self, has_crossed: bool) -> None:
+        self.outbound += 1
+        self._since_crossing_ms = 0
+        if self._hold_until_clear or not has_crossed or self.mode != QUIET:
+            # Axles that roll back from the road belong to the train that struck in.
+            same_train = self._struck_in and not has_crossed
+            self.turn_back()
+            self._struck_in = same_train
+
+    # Anywhere.
+
+    def turn_back(self) -> None:
+        """Outbound axles, if there are any, can no longer be trusted to leave."""
+        if self.outbound:
+            self.inbound += self.outbound
+            self.outbound = 0
+            self.mode = DUE
+            self.arrival_ms = self._since_axle_ms = 0
+            self.delay_left_ms = NEVER_MS
+            self._struck_in = False
+
+    def switch_on(self) -> None:
+        self.doubt = True
+        if self.mode != QUIET:
+            self.mode = DUE
+            self.delay_left_ms = NEVER_MS
+
+    def note_axle(self, is_own: bool) -> None:
+        """A wheel is at one of the track's points; `is_own` if at one of this approach's."""
+        if self.mode == SWITCHED_OFF:
+            self.mode = DUE
+        elif not is_own:
+            return
+        self._since_axle_ms = 0
+
+    def empty(self) -> None:
+        self.inbound = self.outbound = 0
+        self._struck_in = False
+        self._settle()
+
+    def step(self, elapsed_ms: int) -> None:
+        if self.outbound:
+            self._since_crossing_ms += elapsed_ms
+            if self._since_crossing_ms >= self._leave_timeout_ms:
+                self.turn_back()
+        if self.mode == QUIET:
+            return
+        self.arrival_ms = max(self.arrival_ms - elapsed_ms, 0)
+        if self.mode <= DELAYED:
+            self._since_strike_ms += elapsed_ms
+            self.delay_left_ms -= elapsed_ms
+            if self.delay_left_ms <= 0:
+                self.switch_on()
+        elif self.mode == DUE:
+            self._proving_ms = max(self._proving_ms - elapsed_ms, 0)
+            if self._auto_off_ms:
+                self._since_axle_ms += elapsed_ms
+                if self._since_axle_ms >= self._auto_off_ms:
+                    self.mode = SWITCHED_OFF
+                    self._was_switched_off = True
+
+    def is_protected(self, lamps_proved: bool, road_closed: bool) -> bool:
+        if not self._struck_in:
+            return False
+        if self.mode != DUE:
+            return self.mode == DELAYED
+        if self._was_switched_off and not road_closed:
+            return False
+        return lamps_proved or self._proving_ms > 0
+
+    def _delay_for(self, speed_mms: int) -> None:
+        """By the formula from the first wheel's time. A faster wheel can only make the delay shorter."""
+        self._fastest_mms = speed_mms
+        soonest_ms = self._arrival.soonest_ms(speed_mms)
+        delay_ms = min(soonest_ms - self._warning_ms - _REACTION_MS, self._max_delay_ms)
+        left_ms = delay_ms - self._since_strike_ms
+        if self.mode == MEASURING or left_ms < self.delay_left_ms:
+            self.delay_left_ms = left_ms
+            self.arrival_ms = soonest_ms - self._since_strike_ms
+            self._journal.record(events.DELAY, self.number, max(delay_ms, 0), speed_mms)
+        if self.delay_left_ms > 0:
+            self.mode = DELAYED
+            self._proving_ms = _PROVING_MS
+        else:
+            self.switch_on()
+
+    def _settle(self) -> None:
+        if not self.inbound and not self._on_outer_point:
+            self.mode = QUIET
+            self.arrival_ms = self.delay_left_ms = NEVER_MS
+            self._struck_in = self._was_switched_off = False
+            self._proving_ms = 0

@@ -1,0 +1,26 @@
+"""What the crossing writes to the journal. The numbers are stored: never reuse or renumber one.
+
+An approach's number is twice its track's, plus 1 on the side of higher positions.
+"""
+
+SECTION = 32  # subject: the section; a: its state; b: its axles
+PHASE = 33  # subject: the phase of the sequence
+COMMAND = 34  # subject: the command; a: its section, or -1; b: 1 if carried out; c: where it came from
+PROTECTED = 35  # subject: a bit for each protected approach
+DELAY = 36  # subject: the approach; a: the delay in ms; b: the speed that set it, in mm/s
+TRAIN = 37  # subject: the approach that it came by; a: axles; b: speed at the road in mm/s; c: warning in ms
+BARRIERS = 38  # subject: a bit for each boom that is up; a: the same for down
+# Written when a current has moved by an eighth of its band. a: the current; b, c: its limits; all in microamperes.
+HEAD_CURRENT = 39  # subject: the head, which is idle
+LAMP_CURRENT = 40  # subject: the lamp, which is lit
+
+# Where a command came from.
+KEY = 0
+CONSOLE = 1
+PARTNER = 2
+SOURCES = (b"key", b"console", b"partner")
+
+CLOSURE_COUNTER = 8
+TRAIN_COUNTER = 9
+RESET_COUNTERS = 10  # conditional, sweep, forced: 10 to 12
+FAULT_RESET_COUNTER = 13

@@ -1,0 +1,27 @@
+"""The crossing's fields in the pair's CAN messages, and its own announcement."""
+
+from crossing.sequence import PHASES
+from detection.section import STATES
+from vital.messages import ANNOUNCEMENT, PAGE, VOTE, Message
+
+WANTS_CLOSED = VOTE.flag("wants_closed")
+HOLDS_UP = VOTE.flag("holds_up")
+PHASE_AT, PHASE_MASK = VOTE.number("phase", 3, PHASES)
+SWITCHED_ON = VOTE.flag("switched_on")
+FLASH_AT, FLASH_MASK = VOTE.number("flash_cycle", 7)
+PROTECTS_AT, PROTECTS_MASK = VOTE.number("protects", 8)
+
+# Page n tells of sections 2n and 2n + 1.
+PAGE_AT, PAGE_MASK = PAGE.number("page", 4)
+FIRST_AT, _ = PAGE.number("first_state", 2, STATES)
+PAGE.number("first_axles", 11)
+SECOND_AT, _ = PAGE.number("second_state", 2, STATES)
+PAGE.number("second_axles", 11)
+SECTION_MASK = (1 << SECOND_AT - FIRST_AT) - 1  # state and axles together
+# The last page passes on a typed command: its code and section in the first half, a serial number in the second.
+COMMAND_PAGE = PAGE_MASK
+
+WHEEL = Message("wheel", 0x210, ANNOUNCEMENT)
+POINT_AT, _ = WHEEL.number("point", 4)
+RISING = WHEEL.flag("rising")
+SPEED_AT, SPEED_MASK = WHEEL.number("speed_mms", 18)

@@ -1,0 +1,28 @@
+"""Builds the crossing on its board, and runs it."""
+
+from drivers.sampler import Sampler
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from vital.image import Image
+
+
+def run(image: "Image") -> None:
+    sampler = Sampler()  # before the other imports break up the heap
+
+    from crossing.program import Program
+    from crossing.typed_commands import offer_commands
+    from drivers.board import Board
+    from drivers.mcp3208 import Mcp3208
+    from drivers.spi import select_line, spi_bus
+    from vital.system import System
+
+    table = image.site
+    pins = table["wiring"]["pins"]
+    meter = Mcp3208(spi_bus(pins, "slow", 1_000_000), select_line(pins["meter_cs"]))
+    system = System(image, Board(table["wiring"]))
+    program = Program(system, sampler, meter)
+    offer_commands(program)
+    sampler.start(pins["wheel_adc"], pins["mux_s0"], table["scan"], table["sample_hz"])
+    table.clear()  # every part has taken what it needs
+    system.run(program)

@@ -1,0 +1,51 @@
+"""Proves with no train present that the samples are fresh, complete, in order and to scale."""
+
+from micropython import const
+
+from detection import causes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from vital.alarms import Alarms
+    from vital.image import Table
+
+# Cycles in a row. A pause between reading the clock and reading the ring upsets two; a fault takes 80 ms.
+_STRIKES = const(4)
+_LAP_MARGIN_MS = const(20)  # the ring keeps filling while it is scanned
+
+
+class SamplerCheck:
+    def __init__(self, table: "Table", ring: memoryview, alarms: "Alarms") -> None:
+        self._ring = ring
+        self._alarms = alarms
+        self._samples_per_ms: int = table["sample_hz"] // 1000
+        self._lap_ms = len(ring) // self._samples_per_ms - _LAP_MARGIN_MS
+        self._references = tuple(tuple(reference) for reference in table["references"])
+        self._rate_strikes = 0
+        self._reference_strikes = 0
+
+    def is_sound(self, new_samples: int, last_sweep: int, elapsed_ms: int) -> bool:
+        """`last_sweep` is where the newest whole sweep starts."""
+        # The write pointer cannot show a lap; only the clock can.
+        if elapsed_ms >= self._lap_ms:
+            self._alarms.report(causes.SAMPLES_LOST)
+            return False
+        if abs(new_samples - elapsed_ms * self._samples_per_ms) <= 2 * self._samples_per_ms:
+            self._rate_strikes = 0
+        elif self._rate_strikes < _STRIKES - 1:
+            self._rate_strikes += 1
+        else:
+            self._alarms.report(causes.SAMPLER_STOPPED)
+            return False
+        ring = self._ring
+        number = 0
+        for slot, least, greatest in self._references:
+            if not least <= ring[last_sweep + slot] <= greatest:
+                if self._reference_strikes < _STRIKES - 1:
+                    self._reference_strikes += 1
+                    return True
+                self._alarms.report(causes.REFERENCE_WRONG, number)
+                return False
+            number += 1
+        self._reference_strikes = 0
+        return True

@@ -1,0 +1,52 @@
+"""The RP2040 itself: why it started, and how to start it again."""
+
+import sys
+
+import machine
+import micropython
+
+from vital import events
+
+_WATCHDOG_REASON = 0x40058008
+_NOTE = 0x4005800C  # the watchdog's first scratch register: it outlives a reset, but not a loss of power
+_CHIP_RESET = 0x40064008
+_TIMER_EXPIRED = 1
+_HAD_RUN = 1 << 16
+_MAINTENANCE = 0x0B4A0001
+_PROGRAM_ERROR = 0x0B4A0002
+
+
+def maintenance_requested() -> bool:
+    """True once: the next reset runs the program again."""
+    if machine.mem32[_NOTE] != _MAINTENANCE:
+        return False
+    machine.mem32[_NOTE] = 0
+    return True
+
+
+def start_reason() -> int:
+    # machine.reset_cause() reports a requested reset as the watchdog's.
+    note = machine.mem32[_NOTE]
+    machine.mem32[_NOTE] = 0
+    reason = machine.mem32[_WATCHDOG_REASON]
+    if note == _PROGRAM_ERROR:
+        return events.PROGRAM_ERROR
+    if reason:
+        return events.WATCHDOG if reason & _TIMER_EXPIRED else events.REQUESTED
+    return events.RUN_PIN if machine.mem32[_CHIP_RESET] & _HAD_RUN else events.POWER_ON
+
+
+def enter_maintenance() -> None:
+    """By way of a reset, since nothing else stops the watchdog."""
+    machine.mem32[_NOTE] = _MAINTENANCE
+    machine.reset()
+
+
+def restart_after(error: Exception) -> None:
+    """The life pulses have stopped, so the outputs are already dropping."""
+    if micropython.heap_unlock() < 0:
+        micropython.heap_lock()  # it was not locked; undo
+    # A program that fails again before it has noted why it started would loop, and could not be flashed.
+    machine.mem32[_NOTE] = _MAINTENANCE if machine.mem32[_NOTE] == _PROGRAM_ERROR else _PROGRAM_ERROR
+    sys.print_exception(error)
+    machine.reset()

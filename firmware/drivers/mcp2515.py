@@ -1,0 +1,165 @@
+"""The MCP2515 CAN controller at 500 kbit/s, on fixed buffers: nothing allocates once it is built."""
+
+import time
+
+import micropython
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import SPI, Pin
+    from viper_types import ptr8
+
+_RESET = b"\xc0"
+_WRITE = const(0x02)
+_READ = const(0x03)
+_BIT_MODIFY = const(0x05)
+_LOAD_TX = const(0x40)
+_REQUEST_TO_SEND = const(0x80)
+_READ_STATUS = b"\xa0\x00"
+_READ_RX0 = b"\x90" + bytes(13)
+_READ_RX1 = b"\x94" + bytes(13)
+
+_CANSTAT = const(0x0E)
+_CANCTRL = const(0x0F)
+_CNF3 = const(0x28)
+_TXB0CTRL = const(0x30)
+_TXREQ = const(0x08)
+_MODE_BITS = const(0xE0)
+_TX_PENDING = const(0x54)  # in the status byte
+_ASK_CHIP = const(0)
+_DRAINED = const(4)
+
+# CNF3, CNF2, CNF1. The sample point is at 75 % of 8 time quanta, or 81 % of 16.
+_BIT_TIMING = {8_000_000: b"\x01\x91\x00", 16_000_000: b"\x02\xb4\x00"}
+NOT_OURS = const(0x800)  # stands for the identifier of an extended, remote or short frame
+
+
+def _identifier(can_id: int) -> bytes:
+    return bytes((can_id >> 3, can_id << 5 & 0xFF, 0, 0))
+
+
+class Outgoing:
+    """A frame for one of the three transmit buffers. The same one can go to several controllers."""
+
+    def __init__(self, slot: int) -> None:
+        self.load = bytearray(14)
+        self.load[0] = _LOAD_TX | slot << 1
+        self.load[5] = 8
+        self.data = memoryview(self.load)[6:]
+        # The instruction, not the register bit: an erratum repeats frames otherwise.
+        self.request = bytes((_REQUEST_TO_SEND | 1 << slot,))
+
+    def address(self, can_id: int) -> None:
+        self.load[1] = can_id >> 3
+        self.load[2] = can_id << 5 & 0xFF
+
+
+class Mcp2515:
+    def __init__(
+        self, spi: "SPI", select: "Pin", crystal_hz: int, filters: "tuple[tuple[int, int], ...]"
+    ) -> None:
+        """`filters` is an identifier and a mask for each receive buffer."""
+        self._select = select
+        self._write = spi.write
+        self._exchange = spi.write_readinto
+        self._received = bytearray(14)
+        self.data = memoryview(self._received)[6:]
+        self._status = bytearray(3)  # the chip's answer; then which buffers `receive` has still to read
+        self._status_answer = memoryview(self._status)[:2]
+        self._timing = _BIT_TIMING[crystal_hz]
+        first, second = (_identifier(can_id) for can_id, _ in filters)
+        masks = b"".join(_identifier(mask) for _, mask in filters)
+        self._setup = (
+            bytes((_WRITE, 0x00)) + first + first + second,
+            bytes((_WRITE, 0x10)) + second + second + second,
+            bytes((_WRITE, 0x20)) + masks + self._timing,
+            # The vote's buffer goes first, then the page's.
+            bytes((_WRITE, _TXB0CTRL, 3)),
+            bytes((_WRITE, _TXB0CTRL + 0x10, 2)),
+            bytes((_WRITE, _CANCTRL, 0)),
+        )
+        self._aborts = tuple(bytes((_BIT_MODIFY, _TXB0CTRL + 0x10 * slot, _TXREQ, 0)) for slot in range(3))
+        self._read_timing = bytes((_READ, _CNF3)) + bytes(12)
+        self._read_mode = bytes((_READ, _CANSTAT)) + bytes(12)
+        self._command(_RESET)
+        time.sleep_ms(1)  # the oscillator's start-up timer
+        self._is_reset = True
+        self.revive()
+
+    def revive(self) -> None:
+        """Brings back a chip that has lost its settings, in two calls so that neither has to wait."""
+        if self._is_reset:
+            self._is_reset = False
+            for command in self._setup:
+                self._command(command)
+        elif not self.is_configured():
+            self._command(_RESET)
+            self._is_reset = True
+
+    def is_configured(self) -> bool:
+        """An absent chip reads as zeros, which is also normal mode: so look at the bit timing too."""
+        answer = self._received
+        self._ask(self._read_timing)
+        if answer[2] & 0xC7 != self._timing[0] or answer[3] != self._timing[1]:
+            return False
+        self._ask(self._read_mode)
+        return answer[2] & _MODE_BITS == 0
+
+    @micropython.viper
+    def receive(self) -> int:
+        """The next frame's identifier, with its bytes in `data`; -1 once this look at the chip is done."""
+        select = self._select
+        exchange = self._exchange
+        status = ptr8(self._status)
+        waiting = status[2]
+        if waiting == _ASK_CHIP:
+            select(0)
+            exchange(_READ_STATUS, self._status_answer)
+            select(1)
+            waiting = status[1] & 3
+            if status[1] & _TX_PENDING:
+                self._abort_stale()
+        if waiting & 3 == 0:
+            status[2] = _ASK_CHIP
+            return -1
+        received = self._received
+        select(0)
+        if waiting & 1:  # reading a buffer frees it
+            exchange(_READ_RX0, received)
+            status[2] = waiting & 2 | _DRAINED
+        else:
+            exchange(_READ_RX1, received)
+            status[2] = _DRAINED
+        select(1)
+        frame = ptr8(received)
+        if frame[2] & 0x18 or frame[5] & 0x0F != 8:
+            return NOT_OURS
+        return frame[1] << 3 | frame[2] >> 5
+
+    @micropython.native
+    def send(self, frame: Outgoing) -> None:
+        select = self._select
+        write = self._write
+        select(0)
+        write(frame.load)
+        select(1)
+        select(0)
+        write(frame.request)
+        select(1)
+
+    def _abort_stale(self) -> None:
+        """A lone node retries for ever, and would greet a returning partner with old frames."""
+        for slot in range(3):
+            if self._status[1] & 4 << 2 * slot:
+                self._command(self._aborts[slot])
+
+    def _command(self, command: bytes) -> None:
+        self._select(0)
+        self._write(command)
+        self._select(1)
+
+    def _ask(self, command: bytes) -> None:
+        self._select(0)
+        self._exchange(command, self._received)
+        self._select(1)

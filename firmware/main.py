@@ -1,0 +1,26 @@
+"""Runs at power-up. Whenever it returns, nothing pulses the life pin, so every output stays off."""
+
+import micropython
+
+micropython.kbd_intr(-1)  # first of all: Ctrl-C must never stop a running system
+
+
+def main() -> None:
+    from drivers import chip
+    from vital.image import Image, ImageError
+
+    try:
+        if chip.maintenance_requested():
+            raise ImageError("asked for")
+        image = Image()
+    except ImageError as error:
+        print("branik: maintenance mode, outputs off:", error)
+        micropython.kbd_intr(3)
+        return
+    try:
+        __import__(image.application + ".start", None, None, ["run"]).run(image)
+    except Exception as error:
+        chip.restart_after(error)
+
+
+main()

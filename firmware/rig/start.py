@@ -1,0 +1,45 @@
+"""The rig's program: looks at the wires every 4 ms, and talks to the host in between."""
+
+import time
+
+from micropython import const
+
+from drivers import chip
+from drivers.edge_player import EdgePlayer
+from drivers.shift_chain import ShiftChain
+from drivers.spi import select_line, spi_bus
+from drivers.usb_port import UsbPort
+from rig.heads import Heads
+from rig.plant import Plant
+from rig.protocol import POLL_US
+from rig.server import Server
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from vital.image import Image
+
+_STEP_US = const(600)  # no step of the server is begun this close to the next look
+
+
+def run(image: "Image") -> None:
+    wiring = image.site["wiring"]
+    pins = wiring["pins"]
+    select = select_line(pins["chain_cs"])
+    plant = Plant(ShiftChain(spi_bus(pins, "fast", 8_000_000), select, wiring["outputs"], wiring["inputs"]))
+    port = UsbPort()
+    heads = Heads(EdgePlayer(pins["heads_data"], pins["heads_clock"]))
+    server = Server(port, image, heads, plant, chip.enter_maintenance)
+    chip.start_reason()  # clears the note of an earlier error
+    due = time.ticks_us()
+    while True:
+        now = time.ticks_us()
+        plant.step(now)
+        heads.feed(now)
+        due = time.ticks_add(due, POLL_US)
+        while server.step(now) and time.ticks_diff(due, time.ticks_us()) > _STEP_US:
+            pass
+        left_us = time.ticks_diff(due, time.ticks_us())
+        if left_us > 0:
+            time.sleep_ms((left_us + 500) // 1000)
+        else:
+            due = time.ticks_us()

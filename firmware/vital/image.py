@@ -1,0 +1,51 @@
+"""What this board was flashed with, proved whole before any of it runs."""
+
+import binascii
+import json
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Table = dict[str, Any]
+
+FORMAT = 1
+
+
+class ImageError(Exception):
+    pass
+
+
+def checksum(paths: "list[str]") -> int:
+    crc = 0
+    for path in paths:
+        with open(path, "rb") as file:
+            while chunk := file.read(1024):
+                crc = binascii.crc32(chunk, crc)
+    return crc
+
+
+def _read(path: str) -> "Table":
+    with open(path) as file:
+        table: Table = json.load(file)
+    return table
+
+
+class Image:
+    """`site` is the table that the host compiled from the site file and the pin maps."""
+
+    def __init__(self) -> None:
+        try:
+            label = _read("image.json")
+            if label["format"] != FORMAT:
+                raise ImageError("the image has another format; flash it again")
+            self.role: str = label["role"]
+            self.application: str = label["application"]
+            self.version: str = label["version"]
+            self.firmware_crc = checksum(label["files"])
+            self.site_crc = checksum(["site.json"])
+            if self.firmware_crc != label["firmware_crc"] or self.site_crc != label["site_crc"]:
+                raise ImageError("a file is damaged or left from another image; flash it again")
+            self.site = _read("site.json")
+        except (OSError, ValueError, KeyError):
+            raise ImageError("the image is incomplete; flash it again")  # noqa: B904 (MicroPython has no chaining)

@@ -1,0 +1,62 @@
+"""The CAN messages, defined once: the firmware packs by these fields and the host makes its DBC from them.
+
+Every message has 8 bytes, little-endian, and a standard identifier: its base plus 0 from A or 1 from B.
+
+    vital:         sequence (4 bits), echo (4 bits), content (32 bits), safety code (24 bits)
+    hello:         sequence (24 bits), key digest (16 bits), safety code (24 bits)
+    announcement:  content (32 bits), age in ms (16 bits), serial number (16 bits)
+
+Content stays below 2**30, where a Pico's integers would start to need the heap.
+"""
+
+MESSAGES: "list[Message]" = []
+
+VITAL = "vital"
+HELLO_LAYOUT = "hello"
+ANNOUNCEMENT = "announcement"
+
+
+class Message:
+    def __init__(self, name: str, base_id: int, layout: str) -> None:
+        self.name = name
+        self.base_id = base_id
+        self.layout = layout
+        self.fields: list[tuple[str, int, int, tuple[bytes, ...]]] = []  # name, first bit, bits, choices
+        self._bits = 0
+        MESSAGES.append(self)
+
+    def number(self, name: str, bits: int, choices: "tuple[bytes, ...]" = ()) -> "tuple[int, int]":
+        """Adds a field to the content; gives its shift and its mask once shifted down."""
+        shift = self._bits
+        self._bits += bits
+        if self._bits > 30:
+            raise ValueError(name)
+        self.fields.append((name, shift, bits, choices))
+        return shift, (1 << bits) - 1
+
+    def flag(self, name: str) -> int:
+        return 1 << self.number(name, 1)[0]
+
+
+# Sent in every cycle. The application adds its own fields.
+VOTE = Message("vote", 0x100, VITAL)
+FAULT = VOTE.flag("fault")
+DISTURBANCE = VOTE.flag("disturbance")
+
+# State that is too large for the vote, a part in each cycle. The application defines all of it.
+PAGE = Message("page", 0x110, VITAL)
+
+# Takes every second page's place while the link is down, to tell the whole sequence number.
+HELLO = Message("hello", 0x112, HELLO_LAYOUT)
+
+# For monitors. The partner's filters shut announcements out.
+STATUS = Message("status", 0x200, ANNOUNCEMENT)
+FIRST_FAULT_AT, _ = STATUS.number("first_fault", 6)
+DETAIL_AT, _ = STATUS.number("detail", 8)
+HEALTHY = STATUS.flag("healthy")
+
+# With these two a monitor can check the safety code.
+COUNTER = Message("counter", 0x202, ANNOUNCEMENT)
+COUNTER.number("whole_sequence", 24)
+IDENTITY = Message("identity", 0x204, ANNOUNCEMENT)
+IDENTITY.number("key", 24)

@@ -1,0 +1,32 @@
+"""Opens the bench that `--bench` names."""
+
+from pathlib import Path
+
+from branik.bench.interface import Bench
+from branik.bench.simulated import SimulatedBench
+from branik.bench.virtual import VirtualPicos
+from branik.bench.world import Conditions
+from branik.errors import UserError
+from branik.image.contents import ROLES
+from branik.site import Site
+
+
+def virtual_bench(
+    site: Site,
+    conditions: Conditions,
+    interpreter: str | None = None,
+    real_time: bool = False,
+    ptys: bool = False,
+) -> SimulatedBench:
+    sites: dict[str, Site] = dict.fromkeys(ROLES, site)
+    return SimulatedBench(
+        site, lambda folder: VirtualPicos(sites, folder, interpreter), conditions, real_time, ptys
+    )
+
+
+def open_bench(
+    name: str, site: Site, conditions: Conditions, interpreter: str | None = None, runtime: Path | None = None
+) -> Bench:
+    if name == "virtual":
+        return virtual_bench(site, conditions, interpreter)
+    raise UserError(f"--bench: there is no bench {name!r}. Use virtual.")

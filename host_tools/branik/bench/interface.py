@@ -1,0 +1,32 @@
+"""What every bench offers, whether its Picos are virtual, emulated or real."""
+
+from typing import Protocol
+
+import can
+
+
+class Saboteur(Protocol):
+    """Injects the faults for which a real rig has no wire."""
+
+    def sabotage(self, clock_s: float, kind: str, target: str, is_on: bool) -> None: ...
+
+
+class Bench(Protocol):
+    name: str
+    runtime: str
+    ports: dict[str, str]  # for "A", "B" and "rig": the name that pyserial opens
+    buses: dict[str, can.BusABC]  # "can1" and "can2", as far as the bench has adapters
+    saboteur: Saboteur | None
+    waits_for_host: bool  # its time passes only while the rig is being asked something
+    patience_s: float  # how long the rig may take to answer, by the wall clock
+
+    def clock_s(self) -> float:
+        """Now, by the clock that stamps the CAN frames."""
+
+    def frames(self) -> list[can.Message]:
+        """All that the adapters have heard since the last call, with the bus's name as channel."""
+
+    def check(self) -> None:
+        """Raises UserError if the bench itself has broken down."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,132 @@
+"""The host's end of the rig's serial protocol. Times are the rig's microseconds, unwrapped."""
+
+import struct
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import serial
+
+from branik import firmware_modules
+from branik.errors import UserError
+
+protocol = firmware_modules.load("rig.protocol")
+
+_TICKS = 1 << 30
+_ATTEMPTS = 5
+
+
+class Change(NamedTuple):
+    time_us: int
+    line: int
+    level: bool
+
+
+class Identity(NamedTuple):
+    role: str
+    version: str
+    firmware: str
+    site: str
+
+
+class RigClient:
+    def __init__(
+        self, port: serial.SerialBase, patience_s: float, check: Callable[[], None] = lambda: None
+    ) -> None:
+        """`check` is called while waiting, and may raise a better reason for the silence."""
+        self.now_us = 0
+        self.room = 0
+        self.unread = 0  # changes that wait in the rig's trace
+        self.trace: list[Change] = []
+        self._port = port
+        self._patience_s = patience_s
+        self._check = check
+        self._number = 0
+        self._received = b""
+
+    def hello(self) -> Identity:
+        words = [word.decode(errors="replace") for word in self._ask("hello")]
+        if len(words) != len(Identity._fields):
+            raise UserError(f"{self._port.port}: the rig's answer makes no sense. Flash it again.")
+        return Identity(*words)
+
+    def begin(self, booms: int, lower_ms: int, raise_ms: int) -> None:
+        """Forgets the plan, ends every fault, and starts a new trace."""
+        self.hello()  # so that this request can never pass for a repeat of an earlier program's
+        self.trace = []
+        words = self._ask(f"begin {booms} {lower_ms} {raise_ms}")
+        self.now_us = int(words[0])
+        self._take_report(words)
+
+    def plan(self, changes: Sequence[Change]) -> None:
+        """At most `room` and `protocol.CHANGES_A_LINE` changes, in time order."""
+        packed = b"".join(
+            struct.pack(protocol.CHANGE, c.time_us % _TICKS, 2 * c.line + c.level) for c in changes
+        )
+        self._take_report(self._ask(f"plan {protocol.encode(packed).decode()}"))
+
+    def wait(self, until_us: int) -> None:
+        """Returns at that time, or sooner if the trace needs reading."""
+        self._take_report(self._ask(f"wait {until_us % _TICKS}"))
+
+    def enter_maintenance(self) -> None:
+        self._ask("maintenance")
+
+    def _unwrap(self, tick: int) -> int:
+        return self.now_us + (tick - self.now_us + _TICKS // 2) % _TICKS - _TICKS // 2
+
+    def _take_report(self, words: list[bytes]) -> None:
+        now, self.room, late, lost, self.unread = map(int, words[:5])
+        self.now_us = self._unwrap(now)
+        for tick, code in struct.iter_unpack(protocol.CHANGE, protocol.decode(words[5])):
+            self.trace.append(Change(self._unwrap(tick), code >> 1, bool(code & 1)))
+        if late or lost:
+            what = (
+                "was sent wheels too late to play them on time" if late else "had no room left in its trace"
+            )
+            raise UserError(
+                f"{self._port.port}: the rig {what}, so this run proves nothing. "
+                "Use fewer trains at once, or a computer that is less busy."
+            )
+
+    def _ask(self, request: str) -> list[bytes]:
+        self._number += 1
+        line = protocol.frame(protocol.REQUEST, f"{self._number} {request}".encode())
+        try:
+            for _ in range(_ATTEMPTS):
+                self._port.write(line)
+                if (words := self._answer()) is None:
+                    continue
+                if words == [b"refused"]:
+                    raise UserError(
+                        f"{self._port.port}: the rig refused '{request.split()[0]}'. It may have restarted, "
+                        "or run another version: flash it again."
+                    )
+                return words
+        except OSError as error:
+            self._check()
+            raise UserError(
+                f"{self._port.port}: the rig's port failed ({error}). Check its USB cable."
+            ) from None
+        raise UserError(
+            f"{self._port.port}: no sound answer from the rig. Check its USB cable, and that this is the "
+            "rig's port and not a system's."
+        )
+
+    def _answer(self) -> list[bytes] | None:
+        """None if the request has to be sent again."""
+        deadline_s = time.monotonic() + self._patience_s
+        while time.monotonic() < deadline_s:
+            line, newline, rest = self._received.partition(b"\n")
+            if not newline:
+                self._check()
+                waiting = self._port.in_waiting  # type: ignore[attr-defined]
+                self._received = line[-protocol.LONGEST_LINE :] + self._port.read(waiting or 1)
+                continue
+            self._received = rest
+            words: list[bytes] | None = protocol.unframe(protocol.ANSWER, line)
+            if words is None and protocol.ANSWER in line:
+                return None
+            if words and words[0] == b"%d" % self._number:
+                return words[1:]
+        return None

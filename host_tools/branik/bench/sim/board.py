@@ -1,0 +1,192 @@
+"""The chips around a Pico, as its pins see them. The virtual and the emulated bench both use these.
+
+An event is a list: the time in the bench's microseconds, a name, and arguments. A board applies those
+it is given once its own time reaches them, and leaves its own in `outbox`.
+"""
+
+from .fram import FramChip
+from .front_end import FrontEnd
+from .mcp2515 import Mcp2515Chip
+from .mcp3208 import MOST_HZ, Mcp3208Chip
+from .shift_registers import ClockedChain, SpiChain
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, Protocol
+
+    Event = list[Any]
+
+    class Device(Protocol):
+        def select(self, now_us: int) -> None: ...
+        def exchange(self, data: bytes) -> bytes: ...
+        def deselect(self, now_us: int) -> None: ...
+
+
+NEVER_US = 1 << 60
+
+
+class Board:
+    def __init__(self, config: "dict[str, Any]") -> None:
+        self.pins: dict[str, int] = config["pins"]
+        self.outbox: list[Event] = []
+        self.next_event_us = NEVER_US
+        self.inputs = 0
+        # What the Pico's own model wants to hear of; it adds to these.
+        self.handlers: dict[str, Callable[[Event], None]] = {"inputs": self._set_inputs}
+        self._events: list[Event] = []
+        self._devices: dict[int, tuple[int, Device, int]] = {}  # by select pin: bus, chip, fastest clock
+        self._selected: list[list[tuple[int, Device, int]]] = [[], []]
+
+    def receive(self, events: "list[Event]") -> None:
+        queue = self._events
+        for event in events:
+            place = len(queue)
+            while place and queue[place - 1][0] > event[0]:
+                place -= 1
+            queue.insert(place, event)
+        self.next_event_us = queue[0][0] if queue else NEVER_US
+
+    def advance(self, now_us: int) -> None:
+        queue = self._events
+        while queue and queue[0][0] <= now_us:
+            event = queue.pop(0)
+            self.handlers[event[1]](event)
+        self.next_event_us = queue[0][0] if queue else NEVER_US
+
+    def set_pin(self, gpio: int, level: int, now_us: int) -> None:
+        """Call on a change only. Select lines have pull-ups, so a pin that floats is high."""
+        entry = self._devices.get(gpio)
+        if entry is None:
+            return
+        selected = self._selected[entry[0]]
+        if not level:
+            if self.next_event_us <= now_us:
+                self.advance(now_us)
+            selected.append(entry)
+            entry[1].select(now_us)
+        elif entry in selected:
+            selected.remove(entry)
+            entry[1].deselect(now_us)
+
+    def get_pin(self, gpio: int) -> int:
+        return 0
+
+    def exchange(self, bus: int, data: bytes, clock_hz: int) -> bytes:
+        selected = self._selected[bus]
+        if not selected:
+            return bytes(len(data))
+        if len(selected) > 1 or clock_hz > selected[0][2]:
+            raise RuntimeError("SPI%d: two chips selected at once, or a clock too fast for the chip" % bus)
+        return selected[0][1].exchange(data)
+
+    def _attach(self, select: str, bus: str, device: "Device", most_hz: int = 10_000_000) -> None:
+        self._devices[self.pins[select]] = (self.pins[bus + "_sck"] // 8 % 2, device, most_hz)
+
+    def _set_inputs(self, event: "Event") -> None:
+        self.inputs = event[2]
+
+
+class RigBoard(Board):
+    def __init__(self, config: "dict[str, Any]") -> None:
+        super().__init__(config)
+        chips = config["chips"]
+        chain = SpiChain(
+            chips["outputs"],
+            chips["inputs"],
+            lambda now_us: self.inputs,
+            lambda now_us, word: self.outbox.append([now_us, "lines", word]),
+        )
+        self._attach("chain_cs", "fast", chain)
+        self._heads = ClockedChain(
+            chips["heads"], lambda now_us, word: self.outbox.append([now_us, "damped", word])
+        )
+        self._head_pins = tuple(self.pins["heads_" + name] for name in ("data", "clock", "latch"))
+
+    def set_pio_pins(self, levels: int, now_us: int) -> None:
+        data, clock, latch = self._head_pins
+        self._heads.drive(levels >> data & 1, levels >> clock & 1, levels >> latch & 1, now_us)
+
+
+class ControllerBoard(Board):
+    def __init__(self, config: "dict[str, Any]") -> None:
+        super().__init__(config)
+        self.front_end = FrontEnd(config["front_end"])
+        self.before_analog_change: Callable[[int], None] = lambda now_us: None
+        self._config = config
+        self._life_pin = self.pins["life"]
+        self._latched = (1 << 8 * config["chips"]["outputs"]) - 1
+        self._stuck_on = 0
+        self._gate_until_us = 0
+        self._now_us = 0
+        self._lamp_levels = [0] * 8  # on each channel of the meter: whatever this board does not drive
+        self._lamp_loads = [0] * 8  # and what its own output would add
+        self.can = [self._can_controller(bus) for bus in (0, 1)]
+        self.fram_file = open(config["fram_path"], "r+b")
+        chain = SpiChain(
+            config["chips"]["outputs"], config["chips"]["inputs"], self._read_inputs, self._latch
+        )
+        self._attach("chain_cs", "fast", chain)
+        self._attach("can1_cs", "fast", self.can[0])
+        self._attach("can2_cs", "fast", self.can[1])
+        self._attach("fram_cs", "fast", FramChip(self.fram_file))
+        self._attach("meter_cs", "slow", Mcp3208Chip(self._meter), MOST_HZ)
+        self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes.fromhex(event[4]))
+        self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
+        self.handlers["lamps"] = self._set_lamps
+        self.handlers["output_stuck"] = self._stick_output
+        for name in ("damped", "open", "shorted", "stuck_low", "frozen"):
+            self.handlers[name] = self._set_front_end
+
+    def set_pin(self, gpio: int, level: int, now_us: int) -> None:
+        self._now_us = now_us
+        if gpio != self._life_pin:
+            Board.set_pin(self, gpio, level, now_us)
+        elif level:
+            self._gate_until_us = now_us + self._config["gate_hold_us"]
+            self._tell_outputs(now_us)
+
+    def get_pin(self, gpio: int) -> int:
+        return int(gpio == self.pins["role"] and self._config["strap"] == "B")
+
+    def _can_controller(self, bus: int) -> Mcp2515Chip:
+        return Mcp2515Chip(
+            self._config["can_crystal_hz"],
+            lambda now_us, can_id, data, acked: self.outbox.append(
+                [now_us, "frame", bus, can_id, data.hex(), acked]
+            ),
+            lambda now_us, online: self.outbox.append([now_us, "online", bus, online]),
+        )
+
+    def _driven(self, now_us: int) -> int:
+        return self._latched | self._stuck_on if now_us < self._gate_until_us else 0
+
+    def _read_inputs(self, now_us: int) -> int:
+        config = self._config
+        word: int = self.inputs | self._driven(now_us) & config["read_back"] | config["tied_high"]
+        return word | config["gate_line"] if now_us < self._gate_until_us else word
+
+    def _latch(self, now_us: int, word: int) -> None:
+        self._latched = word
+        self._tell_outputs(now_us)
+
+    def _tell_outputs(self, now_us: int) -> None:
+        self.outbox.append([now_us, "outputs", self._driven(now_us), self._gate_until_us])
+
+    def _meter(self, channel: int) -> int:
+        is_driven = self._driven(self._now_us) & self._config["meter_drives"][channel]
+        return max(self._lamp_levels[channel], self._lamp_loads[channel] if is_driven else 0)
+
+    def _set_lamps(self, event: "Event") -> None:
+        self._lamp_levels, self._lamp_loads = event[2], event[3]
+
+    def _stick_output(self, event: "Event") -> None:
+        self._stuck_on = event[2]
+
+    def _set_front_end(self, event: "Event") -> None:
+        self.before_analog_change(event[0])
+        setattr(self.front_end, event[1], event[2])
+
+
+def build(config: "dict[str, Any]") -> "RigBoard | ControllerBoard":
+    return RigBoard(config) if config["role"] == "rig" else ControllerBoard(config)

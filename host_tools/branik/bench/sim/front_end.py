@@ -1,0 +1,45 @@
+"""The wheel loops' shunts, the reference dividers and the CD74HC4067 multiplexers before the ADC."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_FULL_SCALE = 4095
+_ADC_NOISE = 8  # one sigma, in twelve-bit steps: the RP2040 has under nine effective bits
+
+
+class FrontEnd:
+    def __init__(self, config: "dict[str, Any]") -> None:
+        self._steps_per_ma: float = config["steps_per_ma"]
+        self._idle_ma: float = config["idle_ma"]
+        self._damped_ma: float = config["damped_ma"]
+        self._head_noise = max(round(config["noise_ma"] * self._steps_per_ma), _ADC_NOISE)
+        self._heads: int = config["heads"]
+        # For each multiplexer and channel: a head's number, or minus a reference's level.
+        self._channels: list[list[int]] = config["channels"]
+        self.damped = 0  # these three have a bit for each head
+        self.open = 0
+        self.shorted = 0
+        self.stuck_low = 0  # address lines
+        self.frozen = False
+
+    def read(self, pins: int) -> "tuple[int, int]":
+        """The level in twelve-bit steps and its noise, given the four address pins and the enable pins."""
+        if self.frozen:
+            return round(self._idle_ma * self._steps_per_ma), 0
+        channel = pins & 15 & ~self.stuck_low
+        total = joined = noise = 0
+        for number, channels in enumerate(self._channels):
+            if not pins >> 4 + number & 1:
+                source = channels[channel]
+                total += self._level(source) if source >= 0 else -source
+                noise = max(noise, self._head_noise if 0 <= source < self._heads else _ADC_NOISE)
+                joined += 1
+        return (total // joined if joined else 0), noise
+
+    def _level(self, head: int) -> int:
+        if head >= self._heads or self.open >> head & 1:
+            return 0
+        if self.shorted >> head & 1:
+            return _FULL_SCALE
+        return round((self._damped_ma if self.damped >> head & 1 else self._idle_ma) * self._steps_per_ma)

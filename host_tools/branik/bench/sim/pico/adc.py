@@ -1,0 +1,147 @@
+"""The free-running ADC with its chain of two DMA channels, worked out in bulk.
+
+Moving 320,000 samples a second one by one would be too slow. So when the ADC starts, the model checks
+that the channels are joined as the silicon needs them, runs the PIO program once round the address
+table, and from then on fills the ring whenever a level changes or the firmware looks.
+"""
+
+import math
+import random
+from array import array
+
+import micropython
+import uctypes  # type: ignore[import-not-found]
+
+from . import rp2
+from .core import heap_lock, heap_unlock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..board import ControllerBoard, Event
+    from .core import Core
+
+    def ptr8(buffer: object) -> list[int]: ...
+    def ptr16(buffer: object) -> list[int]: ...
+
+
+_CS, _FCS, _FIFO, _DIV = 0x4004C000, 0x4004C008, 0x4004C00C, 0x4004C010
+_DREQ_ADC = 36
+_NOISE_LENGTH = 8192
+_SIGMA = 24  # of the noise table, whose mean is 128
+
+
+@micropython.viper
+def _fill(
+    ring: object, start: int, end: int, levels: object, slots: int, slip: int, noise: object, at: int
+) -> int:
+    """`levels` holds each slot's level, then each slot's noise."""
+    out = ptr8(ring)
+    level = ptr16(levels)
+    deviates = ptr8(noise)
+    for place in range(start, end):
+        slot = place + slip & slots - 1
+        value = level[slot] + ((deviates[place + at & 8191] - 128) * level[slots + slot] >> 8) >> 4
+        out[place] = 0 if value < 0 else 255 if value > 255 else value
+    return 0
+
+
+def _gaussian() -> int:
+    deviate = math.sqrt(-2 * math.log(1 - random.random())) * math.cos(2 * math.pi * random.random())
+    return max(0, min(255, round(128 + _SIGMA * deviate)))
+
+
+class Adc:
+    def __init__(self, core: "Core", board: "ControllerBoard") -> None:
+        self._core = core
+        self._board = board
+        self._registers = {_CS: 0, _FCS: 0, _DIV: 0}
+        self._noise = bytes(_gaussian() for _ in range(_NOISE_LENGTH))
+        self._scan: list[int] = []
+        self._is_running = False
+        self._is_stale = True
+        self._taken = 0
+        self._slip = 0
+        board.before_analog_change = self._before_change
+        board.handlers["dma_stop"] = self._stop
+        board.handlers["sample_lost"] = self._lose_sample
+
+    def write_register(self, address: int, value: int) -> None:
+        if address not in self._registers:
+            raise NotImplementedError("register %08x" % address)
+        self._registers[address] = value
+        if address == _CS and value & 9 == 9:
+            self._start()
+
+    def _start(self) -> None:
+        fifo = self._registers[_FCS]
+        if fifo != 1 << 24 | 0b1011 or self._registers[_CS] >> 12 != self._board.pins["wheel_adc"] - 26:
+            raise NotImplementedError("the ADC must send each 8-bit sample of the wheel input to DMA")
+        (store,) = [c for c in rp2.channels if c.is_busy and c.read == _FIFO]
+        step = rp2.channels[store.ctrl["chain_to"]]
+        wanted = {"size": 0, "inc_read": 0, "inc_write": 1, "ring_sel": 1, "treq_sel": _DREQ_ADC}
+        is_joined = (
+            step.feeds_pio() and step.ctrl["chain_to"] == store.channel and step.count == store.count == 1
+        )
+        size = 1 << store.ctrl["ring_size"]
+        if (
+            not is_joined
+            or any(store.ctrl[name] != wanted[name] for name in wanted)
+            or store.write_address % size
+        ):
+            raise NotImplementedError("the DMA channels must take turns, into an aligned ring")
+        pio = rp2.state_machines[0]
+        for _ in range((1 << step.ctrl["ring_size"]) // 4):
+            self._scan.append(pio.machine.levels >> self._board.pins["mux_s0"] & 0x7F)
+            pio.put(step.read_word())
+        self._levels = array("H", bytes(4 * len(self._scan)))
+        self._store = store
+        self._ring_address = store.write_address
+        self._ring = uctypes.bytearray_at(self._ring_address, size)
+        self._started_us = self._core.now_us
+        self._samples_per_us = 48 * self._core.rate / max(1 + self._registers[_DIV] / 256, 96)
+        self._is_running = True
+        store.catch_up = self._catch_up
+
+    def _catch_up(self) -> None:
+        core = self._core
+        if core.locked:
+            heap_unlock()
+        self._board.advance(core.now_us)
+        self._sample_until(core.now_us)
+        if core.locked:
+            heap_lock()
+
+    def _before_change(self, time_us: int) -> None:
+        self._sample_until(time_us)
+        self._is_stale = True
+
+    def _sample_until(self, time_us: int) -> None:
+        if not self._is_running:
+            return
+        due = int((time_us - self._started_us) * self._samples_per_us)
+        slots = len(self._scan)
+        if self._is_stale and due > self._taken:
+            self._is_stale = False
+            for slot, pins in enumerate(self._scan):
+                self._levels[slot], noise = self._board.front_end.read(pins)
+                self._levels[slots + slot] = noise * 256 // _SIGMA
+        size = len(self._ring)
+        while self._taken < due:
+            start = self._taken % size
+            end = min(start + due - self._taken, size)
+            _fill(
+                self._ring, start, end, self._levels, slots, self._slip, self._noise, random.getrandbits(13)
+            )
+            self._taken += end - start
+        self._store.write_address = self._ring_address + self._taken % size
+
+    def _stop(self, event: "Event") -> None:
+        """Only a restart brings it back."""
+        if event[2]:
+            self._sample_until(event[0])
+            self._is_running = False
+
+    def _lose_sample(self, event: "Event") -> None:
+        if event[2]:
+            self._sample_until(event[0])
+            self._slip += 1

@@ -1,0 +1,103 @@
+"""`machine`, as far as the firmware uses it. Anything else fails loudly."""
+
+from .core import FORCED, heap_lock, heap_unlock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import NoReturn
+
+    from .adc import Adc
+    from .core import Core
+
+core: "Core"
+adc: "Adc"
+
+# Stands for the bytecode between two transfers, so that a cycle takes about as long as on a Pico.
+_WORK_US = 150
+_PERIPHERAL_HZ = 48_000_000
+
+
+class Pin:
+    IN, OUT = 0, 1
+    PULL_UP, PULL_DOWN = 1, 2
+
+    def __init__(self, gpio: int, mode: int = -1, pull: int = -1, value: int = 0) -> None:
+        self.gpio = gpio
+        self._level = -1
+        if mode == Pin.OUT:
+            self._level = value
+            core.board.set_pin(gpio, value, core.now_us)
+
+    def __call__(self, level: int) -> None:
+        if level != self._level and self._level >= 0:
+            self._level = level
+            if core.locked:
+                heap_unlock()
+                core.board.set_pin(self.gpio, level, core.now_us)
+                heap_lock()
+            else:
+                core.board.set_pin(self.gpio, level, core.now_us)
+
+    def value(self) -> int:
+        return core.board.get_pin(self.gpio)
+
+
+class SPI:
+    def __init__(self, bus: int, baudrate: int, sck: Pin, mosi: Pin, miso: Pin) -> None:
+        for pin, function in ((miso, 0), (sck, 2), (mosi, 3)):
+            if (pin.gpio // 8 % 2, pin.gpio % 4) != (bus, function):
+                raise ValueError("bad SPI pin")
+        self._bus = bus
+        self._hz = _PERIPHERAL_HZ // (2 * -(-_PERIPHERAL_HZ // (2 * baudrate)))
+
+    def write(self, data: bytes) -> None:
+        self.write_readinto(data, None)
+
+    def readinto(self, answer: bytearray, filler: int = 0) -> None:
+        self.write_readinto(None, answer, filler)
+
+    def write_readinto(self, data: "bytes | None", answer: "bytearray | None", filler: int = 0) -> None:
+        if core.locked:
+            heap_unlock()
+        sent = bytes((filler,)) * len(answer or b"") if data is None else bytes(data)
+        heard = core.board.exchange(self._bus, sent, self._hz)
+        if answer is not None:
+            if len(answer) != len(sent):
+                raise ValueError("buffers must be the same length")
+            answer[:] = heard
+        core.spend(_WORK_US + len(sent) * 8_000_000 // self._hz)
+        if core.locked:
+            heap_lock()
+
+
+class ADC:
+    def __init__(self, pin: Pin) -> None:
+        if not 26 <= pin.gpio <= 29:
+            raise ValueError("Pin doesn't have ADC capabilities")
+
+
+class WDT:
+    def __init__(self, timeout: int) -> None:
+        self._timeout_us = 1000 * timeout
+        self.feed()
+
+    def feed(self) -> None:
+        core.watchdog_due_us = core.now_us + self._timeout_us
+
+
+class _Memory:
+    def __getitem__(self, address: int) -> int:
+        return core.registers[address]
+
+    def __setitem__(self, address: int, value: int) -> None:
+        if address in core.registers:
+            core.registers[address] = value
+        else:
+            adc.write_register(address, value)
+
+
+mem32 = _Memory()
+
+
+def reset() -> "NoReturn":
+    core.reset(FORCED)

@@ -1,0 +1,64 @@
+"""The virtual bench's Picos: the image's files under a real MicroPython interpreter, or else CPython."""
+
+import platform
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from branik.errors import UserError
+from branik.image.compiler import compiler_for
+from branik.image.contents import ROLES, as_source, contents
+from branik.site import Site
+
+# A Pico has 235 KB. This interpreter is 64-bit, so the same firmware takes half as much again.
+HEAP_BYTES = 235_000 * 3 // 2
+_MICROPYTHON = [sys.executable, "-m", "micropython_unix"]
+_PROBE = """import sys, micropython
+@micropython.viper
+def one() -> int:
+    return 1
+v = sys.implementation.version
+print("%d.%d.%d" % v[:3] + ("-" + v[3] if v[3] else ""), one())"""
+_BOOT = "import sys; sys.path[:] = [sys.argv[-1]]; from sim.pico import boot; boot.main()"
+
+
+@cache
+def micropython_version() -> str | None:
+    """None where there is no interpreter, or it cannot compile viper."""
+    if platform.machine() != "x86_64":
+        return None
+    probe = subprocess.run([*_MICROPYTHON, "-c", _PROBE], capture_output=True, text=True, check=False)
+    return probe.stdout.split()[0] if probe.returncode == 0 and probe.stdout.endswith(" 1\n") else None
+
+
+class VirtualPicos:
+    name = "virtual"
+    boot_us = 400_000
+    lookahead_us = 0
+
+    def __init__(self, sites: dict[str, Site], folder: Path, interpreter: str | None = None) -> None:
+        """`sites` says what each board is flashed with."""
+        version = None if interpreter == "cpython" else micropython_version()
+        if interpreter == "micropython" and version is None:
+            raise UserError(
+                "--interpreter: no MicroPython that compiles viper runs on this machine. Use --interpreter cpython."
+            )
+        if version:
+            self.runtime = f"micropython {version}"
+            self._command = [*_MICROPYTHON, "-X", "heapsize=800K", "-c", _BOOT, str(Path(__file__).parent)]
+        else:
+            self.runtime = f"cpython {platform.python_version()}"
+            self._command = [sys.executable, "-B", "-m", "branik.bench.cpython_node"]
+        self._folder = folder
+        for role in ROLES:
+            for name, data in contents(
+                sites[role], role, compiler_for("x64") if version else as_source
+            ).files.items():
+                path = folder / role / name
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(data)
+
+    def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
+        return self._command, {"folder": str(self._folder / role), "heap_bytes": HEAP_BYTES}

@@ -1,0 +1,1 @@
+"""Images: the files that a board is flashed with."""

@@ -1,0 +1,66 @@
+"""The files of one board's image. Every bench runs these; only the compiler differs."""
+
+import json
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from branik import __version__, table
+from branik.resources import FIRMWARE_DIR
+from branik.site import Site
+
+Role = Literal["A", "B", "rig"]
+ROLES: tuple[Role, ...] = ("A", "B", "rig")
+LABEL = "image.json"  # without it a board stays in maintenance mode, so it is removed first and written last
+
+# Takes a source file's path within the firmware; gives the path and the bytes to store.
+Compiler = Callable[[str], tuple[str, bytes]]
+
+_RIG_DRIVERS = ("__init__", "chip", "dma_ring", "edge_player", "shift_chain", "spi", "usb_port")
+
+
+@dataclass(frozen=True)
+class Contents:
+    role: Role
+    files: dict[str, bytes]
+    firmware_crc: int
+    site_crc: int
+
+
+def as_source(path: str) -> tuple[str, bytes]:
+    # A checkout with CRLF must give the same image.
+    return path, (FIRMWARE_DIR / path).read_bytes().replace(b"\r\n", b"\n")
+
+
+def sources(role: Role) -> list[str]:
+    """The modules that a role needs besides main.py."""
+
+    def package(name: str) -> list[str]:
+        return sorted(f"{name}/{path.name}" for path in (FIRMWARE_DIR / name).glob("[a-z_]*.py"))
+
+    if role == "rig":
+        platform = ["vital/__init__.py", "vital/events.py", "vital/image.py"]
+        return [*platform, *(f"drivers/{name}.py" for name in _RIG_DRIVERS), *package("rig")]
+    modules = [path for name in ("vital", "detection", "crossing", "drivers") for path in package(name)]
+    return [path for path in modules if path != "drivers/edge_player.py"]
+
+
+def contents(site: Site, role: Role, compiler: Compiler = as_source) -> Contents:
+    firmware = dict([as_source("main.py"), *map(compiler, sources(role))])
+    site_json = _json(table.rig_table() if role == "rig" else table.crossing_table(site))
+    firmware_crc, site_crc = zlib.crc32(b"".join(firmware.values())), zlib.crc32(site_json)
+    label = {
+        "format": 1,
+        "role": role,
+        "application": "rig" if role == "rig" else "crossing",
+        "version": __version__,
+        "files": list(firmware),
+        "firmware_crc": firmware_crc,
+        "site_crc": site_crc,
+    }
+    return Contents(role, firmware | {"site.json": site_json, LABEL: _json(label)}, firmware_crc, site_crc)
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode()
