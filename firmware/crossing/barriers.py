@@ -25,6 +25,7 @@ class Barriers:
     def __init__(self, table: "Table", alarms: "Alarms") -> None:
         self.all_up = False
         self.all_down = False
+        self.up = self.down = self.intact = 0  # the contacts
         self._alarms = alarms
         self._booms: int = (1 << table["booms"]) - 1
         self._limits_ms: tuple[list[int], list[int]] = (table["lower_ms"], table["raise_ms"])
@@ -36,6 +37,7 @@ class Barriers:
 
     def step(self, asked_up: bool, up: int, down: int, intact: int, elapsed_ms: int) -> None:
         booms = self._booms
+        self.up, self.down, self.intact = up, down, intact
         both = up & down & booms
         up &= booms & ~both
         down &= booms & ~both

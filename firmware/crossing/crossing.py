@@ -80,7 +80,7 @@ class Crossing:
         self.protected = 0  # a bit for each approach
 
     def watch(self, partner_vote: int, up: int, down: int, intact: int, elapsed_ms: int) -> None:
-        """Checks the plant against what was asked in the last cycle. `partner_vote` is -1 if the link is down."""
+        """Checks the plant against what the last cycle asked. `partner_vote` is -1 if the link is down."""
         partner_runs = partner_vote != _NO_VOTE
         self._comparison.step(elapsed_ms)
         if self._has_barriers:

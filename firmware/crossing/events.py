@@ -10,7 +10,7 @@ PROTECTED = 35  # subject: a bit for each protected approach
 DELAY = 36  # subject: the approach; a: the delay in ms; b: the speed that set it, in mm/s
 TRAIN = 37  # subject: the approach that it came by; a: axles; b: speed at the road in mm/s; c: warning in ms
 BARRIERS = 38  # subject: a bit for each boom that is up; a: the same for down
-# Written when a current has moved by an eighth of its band. a: the current; b, c: its limits; all in microamperes.
+# Written when a current has moved by an eighth of its band. a: the current in µA; b, c: its limits.
 HEAD_CURRENT = 39  # subject: the head, which is idle
 LAMP_CURRENT = 40  # subject: the lamp, which is lit
 
@@ -24,3 +24,11 @@ CLOSURE_COUNTER = 8
 TRAIN_COUNTER = 9
 RESET_COUNTERS = 10  # conditional, sweep, forced: 10 to 12
 FAULT_RESET_COUNTER = 13
+COUNTERS = (
+    (CLOSURE_COUNTER, b"closures"),
+    (TRAIN_COUNTER, b"trains"),
+    (RESET_COUNTERS, b"conditional_resets"),
+    (RESET_COUNTERS + 1, b"sweep_resets"),
+    (RESET_COUNTERS + 2, b"forced_resets"),
+    (FAULT_RESET_COUNTER, b"fault_resets"),
+)

@@ -19,11 +19,13 @@ class Lamps:
     def __init__(self, table: "Table", own_side: int, alarms: "Alarms") -> None:
         count = self._count = len(table["lamp_channels"])
         self.readings = [0] * count
+        self.lit_readings = [0] * count  # the latest of each while it should be lit
         self.proved = False  # in this warning, every signal has shown a good lamp
         self.test_is_due = False
         self._alarms = alarms
         self.own_side = own_side
-        self._least, self._greatest = table["lamp_lit"]
+        self._limits: list[int] = table["lamp_lit"]
+        self._least, self._greatest = self._limits
         self._dark_below: int = table["lamp_dark"]
         self._test_ms: int = table["lamp_test_ms"]
         self._since_test_ms = 0
@@ -53,6 +55,9 @@ class Lamps:
             self._judge(flasher.side if warning else -1, partner_runs)
         if self._struck:
             self._report()
+
+    def limits(self, lamp: int) -> "list[int]":
+        return self._limits
 
     def judge_test(self) -> None:
         """`readings` of our own lamps were taken in a pulse too short to see. A doubtful test is repeated."""
@@ -86,7 +91,7 @@ class Lamps:
             lamp += 1
 
     def _judge_lit(self, lamp: int) -> bool:
-        reading = self.readings[lamp]
+        reading = self.lit_readings[lamp] = self.readings[lamp]
         if self._least <= reading <= self._greatest:
             if self._struck:
                 self._pass(2 * lamp)

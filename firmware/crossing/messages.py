@@ -18,7 +18,7 @@ PAGE.number("first_axles", 11)
 SECOND_AT, _ = PAGE.number("second_state", 2, STATES)
 PAGE.number("second_axles", 11)
 SECTION_MASK = (1 << SECOND_AT - FIRST_AT) - 1  # state and axles together
-# The last page passes on a typed command: its code and section in the first half, a serial number in the second.
+# The last page passes on a typed command: its code and section, then a serial number.
 COMMAND_PAGE = PAGE_MASK
 
 WHEEL = Message("wheel", 0x210, ANNOUNCEMENT)

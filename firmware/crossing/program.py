@@ -4,6 +4,7 @@ from micropython import const
 
 from crossing import causes
 from crossing.crossing import Crossing
+from crossing.drift import Drift
 from crossing.messages import POINT_AT, RISING, SPEED_AT, SPEED_MASK, WHEEL
 from detection.detector import Detector
 from detection.sampler_check import SamplerCheck
@@ -25,6 +26,7 @@ class Program:
         self.detector = Detector(
             table, sampler.samples, self.crossing.watchers, system.alarms, self._announce
         )
+        self._drift = Drift(table, self.detector, self.crossing.lamps, system.journal)
         self.vote = 0
         self.next_page = self.crossing.pages.next_page
         self._sampler = sampler
@@ -79,6 +81,9 @@ class Program:
         self._bell.set(crossing.bell)
         self._lamps.set(self._all_lamps if crossing.lamps_lit else 0)
         self._protected.set(crossing.protected)
+
+    def use_spare_time(self) -> None:
+        self._drift.step()
 
     def _detect(self, elapsed_ms: int) -> None:
         size = len(self._sampler.samples)

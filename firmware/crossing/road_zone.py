@@ -44,7 +44,7 @@ class RoadZone:
         return has_crossed
 
     def close_record(self, still_to_come: int) -> None:
-        """The zone can be empty between a long vehicle's bogies, so a train ends with its approach's last axle."""
+        """The zone can be empty between two bogies, so a train ends with its approach's last axle."""
         side = self._train_side
         if side < 0 or self.axles or still_to_come >> side & 1:
             return

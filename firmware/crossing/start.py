@@ -11,6 +11,7 @@ def run(image: "Image") -> None:
     sampler = Sampler()  # before the other imports break up the heap
 
     from crossing.program import Program
+    from crossing.reports import Reports
     from crossing.typed_commands import offer_commands
     from drivers.board import Board
     from drivers.mcp3208 import Mcp3208
@@ -22,6 +23,7 @@ def run(image: "Image") -> None:
     meter = Mcp3208(spi_bus(pins, "slow", 1_000_000), select_line(pins["meter_cs"]))
     system = System(image, Board(table["wiring"]))
     program = Program(system, sampler, meter)
+    Reports(program, table)
     offer_commands(program)
     sampler.start(pins["wheel_adc"], pins["mux_s0"], table["scan"], table["sample_hz"])
     table.clear()  # every part has taken what it needs

@@ -4,13 +4,12 @@ DMA feeds a PIO program from a ring. Each entry waits, and then may shift 32 bit
 74HC595 chain and latch them. The PIO counts the same crystal as `ticks_us`, so it never drifts from it.
 """
 
-import time
-
 import machine
 import rp2
 from micropython import const
 
 from drivers.dma_ring import DREQ_PIO0_TX, PIO0_TX_FIFO, DmaRing
+from vital import clock
 
 WAIT_US = const(2)  # the least that an entry takes
 EDGE_US = const(11)  # and one that shifts the chain
@@ -18,6 +17,8 @@ _RING_BITS = const(13)
 _RING_BYTES = const(1 << _RING_BITS)
 
 
+# The assembler supplies the names in this function.
+# mypy: disable-error-code="name-defined, call-overload, attr-defined, no-any-return, arg-type"
 # ruff: disable[F821]
 @rp2.asm_pio(
     out_init=rp2.PIO.OUT_LOW,
@@ -25,7 +26,7 @@ _RING_BYTES = const(1 << _RING_BITS)
     autopull=True,
     fifo_join=rp2.PIO.JOIN_TX,
 )
-def _play():  # type: ignore[no-untyped-def]  # noqa: ANN202
+def _play() -> None:
     """Eight cycles are a microsecond. Side-set bit 0 is the clock and bit 1 the latch."""
     label("entry")
     out(x, 31).side(0)
@@ -62,11 +63,11 @@ class EdgePlayer:
             trigger=True,
         )
         activate = self._pio.active
-        ticks_us = time.ticks_us
+        ticks_us = clock.ticks_us
         before = ticks_us()
         activate(1)
         after = ticks_us()
-        return time.ticks_add(before, time.ticks_diff(after, before) // 2)
+        return clock.ticks_add(before, clock.ticks_diff(after, before) // 2)
 
     def has_room(self) -> bool:
         return (self._written - (self._dma.read - self._ring.address)) % _RING_BYTES < _RING_BYTES - 16

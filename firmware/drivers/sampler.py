@@ -5,6 +5,9 @@ next multiplexer address to a PIO program and starts the first again. Each has a
 reloaded at every start, so no count ever runs out.
 """
 
+# The stubs lack DMA's attributes, and want lists where the assembler wants tuples.
+# mypy: disable-error-code="attr-defined, no-any-return, arg-type"
+
 import struct
 
 import machine

@@ -1,4 +1,4 @@
-"""74HC595 outputs and 74HC165 inputs behind one select line: one transfer sets the first and reads the second."""
+"""74HC595 outputs and 74HC165 inputs behind one select line: one transfer sets and reads them all."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,10 +1,9 @@
 """Everything that the rig does at its own pace: keys, faults, the booms, and the trace of what it senses."""
 
-import time
-
 from rig.boom import Boom
 from rig.changes import Changes
 from rig.protocol import BOOM_DOWN, BOOM_STUCK, BOOM_UP
+from vital import clock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ class Plant:
         ]
         self._holds = (chain.inputs("A.hold"), chain.inputs("B.hold"))
         self._held = 0
-        self._moved = time.ticks_us()
+        self._moved = clock.ticks_us()
 
     def begin(self, booms: int, lower_ms: int, raise_ms: int) -> None:
         """Ends every fault, lets go of every key, and starts a trace with what is on now."""
@@ -33,7 +32,7 @@ class Plant:
         self._chain.sent[:] = bytes(len(self._chain.sent))
         self._seen[:] = bytes(len(self._seen))
         self._booms = self._all_booms[:booms]
-        now = time.ticks_us()
+        now = clock.ticks_us()
         for number, boom in enumerate(self._booms):
             boom.begin(lower_ms, raise_ms)
             self._note(now, BOOM_UP + number, boom.is_up)
@@ -42,14 +41,14 @@ class Plant:
 
     def step(self, now: int) -> None:
         plan = self.plan
-        while plan.count and time.ticks_diff(plan.next_tick(), now) <= 0:
+        while plan.count and clock.ticks_diff(plan.next_tick(), now) <= 0:
             self._change(plan.pop())
         chain = self._chain
         chain.exchange()
         if chain.received != self._seen:
             self._sense(now)
-        elapsed_ms = time.ticks_diff(now, self._moved) // 1000
-        self._moved = time.ticks_add(self._moved, 1000 * elapsed_ms)
+        elapsed_ms = clock.ticks_diff(now, self._moved) // 1000
+        self._moved = clock.ticks_add(self._moved, 1000 * elapsed_ms)
         for number in range(len(self._booms)):
             if not self._booms[number].is_still:
                 self._move(number, now, elapsed_ms)

@@ -45,7 +45,7 @@ def unframe(mark: bytes, line: bytes) -> "list[bytes] | None":
 
 
 def encode(changes: "bytes | bytearray") -> bytes:
-    return binascii.b2a_base64(changes).rstrip() or b"-"
+    return binascii.b2a_base64(bytes(changes)).rstrip() or b"-"
 
 
 def decode(word: bytes) -> bytes:

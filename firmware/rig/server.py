@@ -1,11 +1,11 @@
 """Answers the host's requests, a few bytes in each turn of the rig's loop."""
 
 import struct
-import time
 
 from micropython import const
 
 from rig import protocol
+from vital import clock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class Server:
             return True
         if self._waits_until < 0:
             return self._read()
-        if time.ticks_diff(self._waits_until, now) > 0 and self._plant.trace.count < _TRACE_A_LINE:
+        if clock.ticks_diff(self._waits_until, now) > 0 and self._plant.trace.count < _TRACE_A_LINE:
             return False
         self._waits_until = -1
         self._report(now)
@@ -72,7 +72,7 @@ class Server:
             self._sending = bytearray()
             self._sent = 0
             if self._leaving:
-                time.sleep_ms(50)  # for the answer to leave the USB controller
+                clock.sleep_ms(50)  # for the answer to leave the USB controller
                 self._enter_maintenance()
         return sent > 0
 
@@ -118,7 +118,7 @@ class Server:
                 raise ValueError
             self._heads.release_all()
             self._plant.begin(booms, lower_ms, raise_ms)
-            self._report(time.ticks_us())
+            self._report(clock.ticks_us())
         elif verb == b"plan":
             changes = protocol.decode(arguments[0])
             if (
@@ -155,7 +155,7 @@ class Server:
                 return
             if self._unpacked == len(changes):
                 self._unpacking = b""
-                self._report(time.ticks_us())
+                self._report(clock.ticks_us())
                 return
 
     def _room(self) -> int:

@@ -1,7 +1,5 @@
 """The rig's program: looks at the wires every 4 ms, and talks to the host in between."""
 
-import time
-
 from micropython import const
 
 from drivers import chip
@@ -13,6 +11,7 @@ from rig.heads import Heads
 from rig.plant import Plant
 from rig.protocol import POLL_US
 from rig.server import Server
+from vital import clock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,16 +29,16 @@ def run(image: "Image") -> None:
     heads = Heads(EdgePlayer(pins["heads_data"], pins["heads_clock"]))
     server = Server(port, image, heads, plant, chip.enter_maintenance)
     chip.start_reason()  # clears the note of an earlier error
-    due = time.ticks_us()
+    due = clock.ticks_us()
     while True:
-        now = time.ticks_us()
+        now = clock.ticks_us()
         plant.step(now)
         heads.feed(now)
-        due = time.ticks_add(due, POLL_US)
-        while server.step(now) and time.ticks_diff(due, time.ticks_us()) > _STEP_US:
+        due = clock.ticks_add(due, POLL_US)
+        while server.step(now) and clock.ticks_diff(due, clock.ticks_us()) > _STEP_US:
             pass
-        left_us = time.ticks_diff(due, time.ticks_us())
+        left_us = clock.ticks_diff(due, clock.ticks_us())
         if left_us > 0:
-            time.sleep_ms((left_us + 500) // 1000)
+            clock.sleep_ms((left_us + 500) // 1000)
         else:
-            due = time.ticks_us()
+            due = clock.ticks_us()

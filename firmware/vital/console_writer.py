@@ -74,7 +74,7 @@ def _json_cell(row: ptr8, at: int, text: ptr8, length: int, quoted: int, after: 
             at += 5
             byte &= 15
             byte += 0x30 if byte < 10 else 0x57
-        elif byte == _QUOTE or byte == _BACKSLASH:  # noqa: SIM109 (viper compares machine words)
+        elif byte == _QUOTE or byte == _BACKSLASH:
             row[at] = _BACKSLASH
             at += 1
         row[at] = byte

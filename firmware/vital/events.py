@@ -20,3 +20,4 @@ START_REASONS = (b"power_on", b"run_pin", b"watchdog", b"program_error", b"reque
 
 FAULT_COUNTER = 0
 DISTURBANCE_COUNTER = 1
+COUNTERS = ((FAULT_COUNTER, b"faults"), (DISTURBANCE_COUNTER, b"disturbances"))

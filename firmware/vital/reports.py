@@ -6,6 +6,7 @@ from vital.link import BUSES, TALLIES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from vital.console_words import Words
     from vital.console_writer import Writer
     from vital.system import System
 
@@ -26,6 +27,31 @@ class Reports:
         console.report(b"cycle", b"how long the cycle's work takes", 1, self._cycle)
         console.report(b"link", b"frames from the other system, on each bus", BUSES, self._link)
         console.report(b"faults", b"faults and disturbances, the first cause first", CODES, self._faults)
+        console.report(b"explain", b"NAME: a fault's cause and remedy", 2, self._explain, self._choose)
+        chips = len(system.board.chain.sent)
+        console.report(b"inputs", b"each 74HC165's lines, nearest chip first", chips, self._inputs)
+        console.report(b"outputs", b"each 74HC595's lines, as set", chips, self._outputs)
+        self._chosen = 0
+        self._codes = bytes(sorted(CAUSES))
+
+    def _choose(self, words: "Words") -> "bytes | None":
+        for code in self._codes:
+            if words.count == 2 and words.matches(1, CAUSES[code][0]):
+                self._chosen = code
+                return None
+        return b"give the name of a fault or a disturbance"
+
+    def _explain(self, out: "Writer", index: int) -> None:
+        _, _, _, cause, remedy = CAUSES[self._chosen]
+        out.text(b"remedy" if index else b"cause", remedy if index else cause)
+
+    def _inputs(self, out: "Writer", chip: int) -> None:
+        out.number(b"chip", chip)
+        out.number(b"bits", self._system.board.chain.received[chip])
+
+    def _outputs(self, out: "Writer", chip: int) -> None:
+        out.number(b"chip", chip)
+        out.number(b"bits", self._system.board.chain.sent[-1 - chip])
 
     def _versions(self, out: "Writer", _: int) -> None:
         for key, text in self._identity:

@@ -1,12 +1,11 @@
 """One system of a pair: the platform's parts, and the cycle that runs an application on them."""
 
 import gc
-import time
 
 import micropython
 from micropython import const
 
-from vital import causes, events
+from vital import causes, clock, events
 from vital.alarms import Alarms
 from vital.console import Console
 from vital.journal import Journal
@@ -30,6 +29,8 @@ if TYPE_CHECKING:
 
         def next_page(self) -> int: ...
 
+        def use_spare_time(self) -> None: ...
+
 
 # Journal and console stop this far into the cycle, so that half of it stays free.
 _SPARE_WORK_PERCENT = const(42)
@@ -45,7 +46,7 @@ class System:
         self.alarms = Alarms(self.journal)
         self.link = Link(self.role, link_key(image.site_crc, image.firmware_crc), board.random_bits(24))
         self.pair = Pair(self.role, self.link, board.buses, board.frames, self.alarms, self.journal)
-        self.console = Console(board.port, time)
+        self.console = Console(board.port, clock)
         self.cycle_us: int = image.site["cycle_ms"] * 1000
         self.cycles = 0
         self.last_work_us = 0
@@ -73,20 +74,22 @@ class System:
         gc.collect()
         self.heap_free_bytes = gc.mem_free()
         self.board.start_watchdog()
-        due = counted = time.ticks_us()
+        due = counted = clock.ticks_us()
         micropython.heap_lock()
         while True:
-            started = time.ticks_us()
-            elapsed_ms = time.ticks_diff(started, counted) // 1000
-            counted = time.ticks_add(counted, elapsed_ms * 1000)
+            started = clock.ticks_us()
+            elapsed_ms = clock.ticks_diff(started, counted) // 1000
+            counted = clock.ticks_add(counted, elapsed_ms * 1000)
             self._vital_work(application, elapsed_ms)
-            self._spare_work(time.ticks_add(started, self.cycle_us * _SPARE_WORK_PERCENT // 100))
-            now = time.ticks_us()
-            self._keep_statistics(time.ticks_diff(now, started), elapsed_ms)
-            due = time.ticks_add(due, self.cycle_us)
-            left_us = time.ticks_diff(due, now)
+            self._spare_work(
+                application, clock.ticks_add(started, self.cycle_us * _SPARE_WORK_PERCENT // 100)
+            )
+            now = clock.ticks_us()
+            self._keep_statistics(clock.ticks_diff(now, started), elapsed_ms)
+            due = clock.ticks_add(due, self.cycle_us)
+            left_us = clock.ticks_diff(due, now)
             if left_us > 0:
-                time.sleep_ms((left_us + 500) // 1000)
+                clock.sleep_ms((left_us + 500) // 1000)
             else:
                 due = now  # never hurry to catch up: the partner has only two receive buffers
 
@@ -109,9 +112,10 @@ class System:
         board.show_life()
         pair.send(application.vote, application.next_page() if pair.page_is_due() else 0)
 
-    def _spare_work(self, deadline: int) -> None:
-        if time.ticks_diff(deadline, time.ticks_us()) > _JOURNAL_WRITE_US or self.cycles % 16 == 0:
+    def _spare_work(self, application: "Application", deadline: int) -> None:
+        if clock.ticks_diff(deadline, clock.ticks_us()) > _JOURNAL_WRITE_US or self.cycles % 16 == 0:
             self.journal.flush()
+            application.use_spare_time()
         self.console.serve(deadline)
         if self._maintenance_in_cycles:
             self._maintenance_in_cycles -= 1

@@ -153,7 +153,15 @@ def crossing_table(site: Site) -> Table:
     return {
         "cycle_ms": CYCLE_MS,
         # Labels for the console; nothing is decided by them.
-        "names": {"site": site.name, "tracks": [track.name for track in site.track]},
+        "names": {
+            "site": [site.name],
+            "section": site.sections(),
+            "point": [point.name for point in site.points()],
+            "head": site.heads(),
+            "lamp": site.lamps(),
+            "barrier": site.booms(),
+            "approach": site.approaches(),
+        },
         "wiring": _wiring_table(board)
         | {
             "read_back": read_back,

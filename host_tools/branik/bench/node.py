@@ -25,7 +25,7 @@ class Node:
         self.inbox: list[Event] = []
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
         self._lock = threading.Lock()
-        # Its own session keeps a terminal's Ctrl-C from it. It ends when its input does, so none is left behind.
+        # Its own session keeps a terminal's Ctrl-C from it. It ends with its input, so none is left behind.
         self._process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -47,9 +47,9 @@ class Node:
         line = self._from_node.readline()
         if not line:
             raise self._died()
-        events: list[Event]
-        self.wake_us, events = json.loads(line.decode())
-        return events
+        answer: tuple[int, list[Event]] = json.loads(line.decode())
+        self.wake_us = answer[0]
+        return answer[1]
 
     def kill(self) -> None:
         """Safe from another thread, which it frees from `collect`."""

@@ -189,7 +189,7 @@ class Session:
             (recording.faults, self.traffic.faults),
         ):
             reports = [dataclasses.replace(r, t=t) for r in heard if 0 < (t := self._seconds(r.t)) <= until_s]
-            kept += sorted(reports, key=lambda report: report.t)  # type: ignore[arg-type]
+            kept += sorted(reports, key=lambda report: report.t)  # type: ignore[operator, arg-type]
         return recording
 
     def _seconds(self, rig_s: float) -> float:

@@ -49,7 +49,7 @@ class SimulatedBench:
         self._adapters = {bus: self._open_bus(bus) for bus in BUSES}
         self.buses = {bus: self._open_bus(bus) for bus in BUSES}
         self._orders: queue.SimpleQueue[tuple[int, str, str, bool]] = queue.SimpleQueue()
-        self._output = {role: bytearray() for role in ROLES}
+        self._output: dict[str, bytearray] = {role: bytearray() for role in ROLES}
         self._unanswered = 0
         self._failure: Exception | None = None
         self._closing = False

@@ -43,7 +43,7 @@ class VirtualPicos:
         version = None if interpreter == "cpython" else micropython_version()
         if interpreter == "micropython" and version is None:
             raise UserError(
-                "--interpreter: no MicroPython that compiles viper runs on this machine. Use --interpreter cpython."
+                "--interpreter: no MicroPython that compiles viper runs on this machine. Use cpython."
             )
         if version:
             self.runtime = f"micropython {version}"

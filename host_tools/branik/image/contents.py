@@ -40,7 +40,7 @@ def sources(role: Role) -> list[str]:
         return sorted(f"{name}/{path.name}" for path in (FIRMWARE_DIR / name).glob("[a-z_]*.py"))
 
     if role == "rig":
-        platform = ["vital/__init__.py", "vital/events.py", "vital/image.py"]
+        platform = ["vital/__init__.py", "vital/clock.py", "vital/events.py", "vital/image.py"]
         return [*platform, *(f"drivers/{name}.py" for name in _RIG_DRIVERS), *package("rig")]
     modules = [path for name in ("vital", "detection", "crossing", "drivers") for path in package(name)]
     return [path for path in modules if path != "drivers/edge_player.py"]

@@ -17,7 +17,7 @@ FRAME_US = 250  # eight bytes, with stuffing and the gap
 
 
 class Mcp2515Chip:
-    """`on_frame(time_us, id, data, acknowledged)` gets what it sends; `on_online(time_us, bool)` its state."""
+    """`on_frame` gets each frame's time, identifier, data, and whether it was acknowledged."""
 
     def __init__(
         self,
@@ -33,9 +33,7 @@ class Mcp2515Chip:
         self._acknowledged = False
         self._heard = b""
         self._busy_until_us = 0
-        self._leaving: list[
-            tuple[int, int]
-        ] = []  # frames on the wire: when each ends, and its control register
+        self._leaving: list[tuple[int, int]] = []  # on the wire: when each ends, and its buffer
         self._reset()
 
     # The SPI side.

@@ -10,7 +10,7 @@ import random
 from array import array
 
 import micropython
-import uctypes  # type: ignore[import-not-found]
+import uctypes
 
 from . import rp2
 from .core import heap_lock, heap_unlock
@@ -30,7 +30,7 @@ _NOISE_LENGTH = 8192
 _SIGMA = 24  # of the noise table, whose mean is 128
 
 
-@micropython.viper
+@micropython.viper  # type: ignore[untyped-decorator]
 def _fill(
     ring: object, start: int, end: int, levels: object, slots: int, slip: int, noise: object, at: int
 ) -> int:

@@ -110,7 +110,7 @@ def main() -> None:
     except Stopped:
         pass
     except BaseException as error:
-        if hasattr(machine, "core") and machine.core.locked:
+        if machine.core and machine.core.locked:
             core_module.heap_unlock()
         _stderr.write(_describe(error))
         raise SystemExit(1)  # noqa: B904

@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from .adc import Adc
     from .core import Core
 
-core: "Core"
-adc: "Adc"
+core: "Core" = None  # type: ignore[assignment]  # both are set at boot
+adc: "Adc" = None  # type: ignore[assignment]
 
 # Stands for the bytecode between two transfers, so that a cycle takes about as long as on a Pico.
 _WORK_US = 150

@@ -1,6 +1,6 @@
 """`rp2`: one PIO state machine, and DMA channels that read and write the firmware's own memory."""
 
-import uctypes  # type: ignore[import-not-found]
+import uctypes
 
 from ..board import RigBoard
 from .pio import PIO, Machine, Program
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 __all__ = ["DMA", "PIO", "StateMachine", "asm_pio"]
 
-core: "Core"
+core: "Core" = None  # type: ignore[assignment]  # set at boot
 asm_pio = Program
 channels: "list[DMA]" = []
 state_machines: "list[StateMachine]" = []
