@@ -4,6 +4,8 @@ The first line in is its configuration. After that each side speaks in turn:
 
     node:   [time at which it wants to run again, its events]
     bench:  [time up to which it may run without asking, events for it]
+
+If the configuration has `length_first`, each line in comes after its length in eight digits.
 """
 
 import json
@@ -16,6 +18,7 @@ from branik.errors import UserError
 
 Event = list[Any]
 NEVER_US = 1 << 60
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Node:
@@ -24,6 +27,7 @@ class Node:
         self.wake_us = NEVER_US
         self.inbox: list[Event] = []
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
+        self._length_first = config.get("length_first", False)
         self._lock = threading.Lock()
         # Its own session keeps a terminal's Ctrl-C from it. It ends with its input, so none is left behind.
         self._process = subprocess.Popen(
@@ -65,7 +69,8 @@ class Node:
 
     def _say(self, message: object) -> None:
         try:
-            self._to_node.write(json.dumps(message).encode() + b"\n")
+            line = _encode(message).encode() + b"\n"
+            self._to_node.write(b"%08d%s" % (len(line), line) if self._length_first else line)
             self._to_node.flush()
         except OSError:
             raise self._died() from None

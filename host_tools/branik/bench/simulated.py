@@ -24,6 +24,13 @@ from branik.site import Site
 _LONGEST_REQUEST_US = 5_000_000
 
 
+class _Frame(can.Message):
+    """python-can's virtual bus deep-copies each message, which would take a tenth of a run's time."""
+
+    def __deepcopy__(self, memo: object) -> "_Frame":
+        return self
+
+
 class SimulatedBench:
     """By default time passes only between a request to the rig and its answer, so a run is as fast as the
     machine allows and the same every time. With `real_time` it follows the wall clock instead."""
@@ -156,5 +163,5 @@ class SimulatedBench:
 
     def _show_frame(self, bus: str, frame: Frame) -> None:
         time_us, can_id, data = frame
-        message = can.Message(timestamp=time_us / 1e6, arbitration_id=can_id, data=data, is_extended_id=False)
+        message = _Frame(timestamp=time_us / 1e6, arbitration_id=can_id, data=data, is_extended_id=False)
         self._adapters[bus].send(message)

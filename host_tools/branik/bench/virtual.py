@@ -47,7 +47,7 @@ class VirtualPicos:
             )
         if version:
             self.runtime = f"micropython {version}"
-            self._command = [*_MICROPYTHON, "-X", "heapsize=800K", "-c", _BOOT, str(Path(__file__).parent)]
+            self._command = [*_MICROPYTHON, "-X", "heapsize=900K", "-c", _BOOT, str(Path(__file__).parent)]
         else:
             self.runtime = f"cpython {platform.python_version()}"
             self._command = [sys.executable, "-B", "-m", "branik.bench.cpython_node"]
@@ -61,4 +61,8 @@ class VirtualPicos:
                 path.write_bytes(data)
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
-        return self._command, {"folder": str(self._folder / role), "heap_bytes": HEAP_BYTES}
+        return self._command, {
+            "folder": str(self._folder / role),
+            "heap_bytes": HEAP_BYTES,
+            "length_first": True,
+        }

@@ -193,7 +193,7 @@ class World:
         role = node.role
         for time_us, name, *arguments in node.collect():
             if name == "frame":
-                self._buses[arguments[0]].carry(role, (time_us, arguments[1], bytes.fromhex(arguments[2])))
+                self._buses[arguments[0]].carry(role, (time_us, arguments[1], bytes(arguments[2])))
             elif name == "outputs":
                 self._drive(role, time_us, *arguments)
             elif name == "serial":
@@ -278,7 +278,7 @@ class World:
                     self._send(role, [latest_us, name, *arguments])
 
     def _deliver(self, bus: int, system: str, frame: Frame) -> None:
-        self._send(system, [frame[0], "frame", bus, frame[1], frame[2].hex()])
+        self._send(system, [frame[0], "frame", bus, frame[1], list(frame[2])])
 
     def _monitor(self, bus: str, frame: Frame) -> None:
         self.on_frame(bus, frame)

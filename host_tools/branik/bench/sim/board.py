@@ -32,6 +32,7 @@ class Board:
         self.outbox: list[Event] = []
         self.next_event_us = NEVER_US
         self.inputs = 0
+        self._now_us = 0
         # What the Pico's own model wants to hear of; it adds to these.
         self.handlers: dict[str, Callable[[Event], None]] = {"inputs": self._set_inputs}
         self._events: list[Event] = []
@@ -58,7 +59,9 @@ class Board:
         """Call on a change only. Select lines have pull-ups, so a pin that floats is high."""
         entry = self._devices.get(gpio)
         if entry is None:
+            self._other_pin(gpio, level, now_us)
             return
+        self._now_us = now_us
         selected = self._selected[entry[0]]
         if not level:
             if self.next_event_us <= now_us:
@@ -79,6 +82,9 @@ class Board:
         if len(selected) > 1 or clock_hz > selected[0][2]:
             raise RuntimeError("SPI%d: two chips selected at once, or a clock too fast for the chip" % bus)
         return selected[0][1].exchange(data)
+
+    def _other_pin(self, gpio: int, level: int, now_us: int) -> None:
+        pass
 
     def _attach(self, select: str, bus: str, device: "Device", most_hz: int = 10_000_000) -> None:
         self._devices[self.pins[select]] = (self.pins[bus + "_sck"] // 8 % 2, device, most_hz)
@@ -118,7 +124,6 @@ class ControllerBoard(Board):
         self._latched = (1 << 8 * config["chips"]["outputs"]) - 1
         self._stuck_on = 0
         self._gate_until_us = 0
-        self._now_us = 0
         self._lamp_levels = [0] * 8  # on each channel of the meter: whatever this board does not drive
         self._lamp_loads = [0] * 8  # and what its own output would add
         self.can = [self._can_controller(bus) for bus in (0, 1)]
@@ -131,18 +136,15 @@ class ControllerBoard(Board):
         self._attach("can2_cs", "fast", self.can[1])
         self._attach("fram_cs", "fast", FramChip(self.fram_file))
         self._attach("meter_cs", "slow", Mcp3208Chip(self._meter), MOST_HZ)
-        self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes.fromhex(event[4]))
+        self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes(event[4]))
         self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
         self.handlers["lamps"] = self._set_lamps
         self.handlers["output_stuck"] = self._stick_output
         for name in ("damped", "open", "shorted", "stuck_low", "frozen"):
             self.handlers[name] = self._set_front_end
 
-    def set_pin(self, gpio: int, level: int, now_us: int) -> None:
-        self._now_us = now_us
-        if gpio != self._life_pin:
-            Board.set_pin(self, gpio, level, now_us)
-        elif level:
+    def _other_pin(self, gpio: int, level: int, now_us: int) -> None:
+        if level and gpio == self._life_pin:
             self._gate_until_us = now_us + self._config["gate_hold_us"]
             self._tell_outputs(now_us)
 
@@ -153,7 +155,7 @@ class ControllerBoard(Board):
         return Mcp2515Chip(
             self._config["can_crystal_hz"],
             lambda now_us, can_id, data, acked: self.outbox.append(
-                [now_us, "frame", bus, can_id, data.hex(), acked]
+                [now_us, "frame", bus, can_id, list(data), acked]
             ),
             lambda now_us, online: self.outbox.append([now_us, "online", bus, online]),
         )

@@ -12,6 +12,7 @@ _FILTERS = ((0x00, 0x04), (0x08, 0x10, 0x14, 0x18))
 _MASKS = (0x20, 0x24)
 _TXREQ = 0x08
 _NORMAL, _CONFIGURATION = 0, 4
+_ZEROS = bytes(256)
 BITRATE = 500_000
 FRAME_US = 250  # eight bytes, with stuffing and the gap
 
@@ -48,21 +49,26 @@ class Mcp2515Chip:
 
     def exchange(self, data: bytes) -> bytes:
         start = len(self._heard)
-        heard = self._heard = self._heard + data
+        heard = self._heard = self._heard + data if start else data
         instruction = heard[0]
         end = len(heard)
+        if instruction & 0x40 or instruction < READ or instruction & 0xF8 == 0x80:
+            return _ZEROS[start:end]  # it only listens
         if instruction == READ_STATUS:
             registers = self.registers
             flags = registers[CANINTF]
             status = flags & 3 | (flags & 4) << 1 | (flags & 8) << 2 | (flags & 16) << 3
             status |= (registers[0x30] & 8) >> 1 | (registers[0x40] & 8) << 1 | (registers[0x50] & 8) << 3
-            return (b"\0" + bytes((status,)) * end)[start:end]
+            return bytes((0, status))[start:] if end == 2 else (b"\0" + bytes((status,)) * end)[start:end]
         if instruction & 0xF9 == 0x90:
             first = 0x61 + (instruction & 4) * 4 + (5 if instruction & 2 else 0)
-            return (b"\0" + self.registers[first : first + end] + bytes(end))[start:end]
+            answer = self.registers[first - 1 + start : first - 1 + end]
+            if not start:
+                answer[0] = 0
+            return answer  # type: ignore[return-value]
         if instruction == READ and end > 2:
-            answer = [0, 0] + [self._read(heard[1] + offset & 0x7F) for offset in range(end - 2)]
-            return bytes(answer[start:])
+            read = [0, 0] + [self._read(heard[1] + offset & 0x7F) for offset in range(end - 2)]
+            return bytes(read[start:])
         return bytes(len(data))
 
     def deselect(self, now_us: int) -> None:

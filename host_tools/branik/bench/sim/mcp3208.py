@@ -5,34 +5,32 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 MOST_HZ = 1_000_000  # at 2.7 V; the datasheet promises no more below 5 V
+_BIT_LENGTHS = bytes(len(bin(byte)) - 2 if byte else 0 for byte in range(256))
 
 
 class Mcp3208Chip:
     def __init__(self, convert: "Callable[[int], int]") -> None:
         self._convert = convert
-        self._heard = 0
-        self._answer = -1
+        self.select(0)
 
     def select(self, now_us: int) -> None:
-        self._heard = 0
+        self._clocks = 0  # since the start bit, which is the first 1 that comes
+        self._request = 0
         self._answer = -1
 
     def deselect(self, now_us: int) -> None:
         pass
 
     def exchange(self, data: bytes) -> bytes:
-        answer = bytearray()
-        for byte in data:
-            # Zeros before the start bit are ignored, so `heard` begins with it.
-            heard = self._heard = (self._heard << 8 | byte) if self._heard < 1 << 20 else 1 << 30
-            clocks = 0
-            while heard >> clocks + 4:
-                clocks += 4
-            while heard >> clocks:
-                clocks += 1
-            if self._answer < 0 and clocks >= 5:
-                single_ended = heard >> clocks - 2 & 1
-                self._answer = self._convert(heard >> clocks - 5 & 7) if single_ended else 0
+        answer = bytearray(len(data))
+        for index in range(len(data)):
+            clocks = self._clocks = self._clocks + 8 if self._clocks else _BIT_LENGTHS[data[index]]
+            if self._answer < 0:
+                request = self._request = self._request << 8 | data[index]
+                if clocks < 5:
+                    continue
+                is_single_ended = request >> clocks - 2 & 1
+                self._answer = self._convert(request >> clocks - 5 & 7) if is_single_ended else 0
             # Five bits of request, one to sample, a null bit, then twelve bits from the top.
-            answer.append(0 if self._answer < 0 or clocks > 26 else self._answer << clocks >> 19 & 0xFF)
+            answer[index] = self._answer << min(clocks, 27) >> 19 & 0xFF
         return bytes(answer)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _IS_MICROPYTHON = sys.implementation.name == "micropython"
 _TICKS = 1 << 30
 _stderr = sys.stderr
+_ballast: "list[bytearray]" = []
 
 
 class _Module:
@@ -42,6 +43,9 @@ def _describe(error: BaseException) -> str:
 
 def _hardware_modules(core: Core, port: usb.Usb) -> "dict[str, Any]":
     def lock() -> None:
+        # The firmware can allocate nothing more, so the models may have the rest for their garbage.
+        _ballast.clear()
+        gc.collect()
         core.locked = True
         core_module.heap_lock()
 
@@ -97,7 +101,7 @@ def _run() -> None:
     if _IS_MICROPYTHON:
         gc.collect()
         # Takes up the rest, so that the firmware has no more heap than on a Pico.
-        config["ballast"] = bytearray(gc.mem_free() - config["heap_bytes"])  # type: ignore[attr-defined]
+        _ballast.append(bytearray(gc.mem_free() - config["heap_bytes"]))  # type: ignore[attr-defined]
     core.sleep_us(0)
     __import__("main")
     while True:  # the REPL, which the virtual bench does not have

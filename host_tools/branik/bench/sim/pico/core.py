@@ -22,7 +22,7 @@ _STALL_STEP_US = 500
 _PIO_LEAD_US = 20_000  # the edges must reach the controllers before they sample them
 TIMER_EXPIRED, FORCED = 1, 2  # the watchdog's reasons
 
-_read_line = sys.stdin.readline
+_read = sys.stdin.buffer.read
 _write = sys.stdout.write
 _flush = getattr(sys.stdout, "flush", lambda: None)
 heap_lock = micropython.heap_lock
@@ -34,10 +34,11 @@ class Stopped(BaseException):
 
 
 def read_message() -> "Any":
-    line = _read_line()
-    if not line:
+    """Each line's length comes first, because MicroPython's `readline` asks the system for single bytes."""
+    length = _read(8)
+    if not length:
         raise Stopped
-    return json.loads(line)
+    return json.loads(_read(int(length)))
 
 
 class Core:
@@ -87,7 +88,7 @@ class Core:
         raise Stopped
 
     def tell_bench(self, wake_us: int) -> None:
-        _write(json.dumps((wake_us, self.board.outbox)) + "\n")
+        _write(json.dumps((wake_us, self.board.outbox), separators=(",", ":")) + "\n")
         _flush()
         self.board.outbox = []
 

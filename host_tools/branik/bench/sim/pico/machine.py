@@ -24,6 +24,7 @@ class Pin:
     def __init__(self, gpio: int, mode: int = -1, pull: int = -1, value: int = 0) -> None:
         self.gpio = gpio
         self._level = -1
+        self._set = core.board.set_pin
         if mode == Pin.OUT:
             self._level = value
             core.board.set_pin(gpio, value, core.now_us)
@@ -33,10 +34,10 @@ class Pin:
             self._level = level
             if core.locked:
                 heap_unlock()
-                core.board.set_pin(self.gpio, level, core.now_us)
+                self._set(self.gpio, level, core.now_us)
                 heap_lock()
             else:
-                core.board.set_pin(self.gpio, level, core.now_us)
+                self._set(self.gpio, level, core.now_us)
 
     def value(self) -> int:
         return core.board.get_pin(self.gpio)

@@ -1,0 +1,102 @@
+"""One suite for every bench. It reaches the pair through pyserial and python-can alone."""
+
+import json
+import re
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import pytest
+
+from branik.bench.choice import open_bench
+from branik.bench.plan import sabotage_steps
+from branik.bench.session import Session
+from branik.bench.world import Conditions
+from branik.errors import UserError
+from branik.judge import judge_run
+from branik.scenario import Scenario
+from branik.site import load_site
+from plays import SYSTEMS, TEST_TRACK
+
+REPORTS = Path("reports")
+CONSOLE_REPORTS = ("versions", "status", "faults", "sections", "heads", "link", "cycle")
+FAILED = pytest.StashKey[bool]()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--bench", default="virtual", help="virtual, emulated, or a bench file")
+    parser.addoption("--interpreter", help="micropython or cpython, for the virtual bench")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    item.stash[FAILED] = item.stash.get(FAILED, False) or report.failed
+    return report
+
+
+class Pair:
+    """A test's hold on the bench. `play` does a whole run; `start` and `finish` let a test step in between."""
+
+    def __init__(self, config, stack):
+        self.bench_name = config.getoption("--bench")
+        self.session = self.scenario = self.result = None
+        self._interpreter = config.getoption("--interpreter")
+        self._stack = stack
+
+    def open(self, site=TEST_TRACK, interpreter=None, **conditions):
+        """Powers the pair up, or skips the test and says what this bench lacks."""
+        if self.bench_name == "emulated" and site != load_site("bench-model"):
+            pytest.skip("the emulator is too slow for any site but bench-model")
+        if self.bench_name not in ("virtual", "emulated") and conditions.keys() - {"seed", "noise_ma"}:
+            pytest.skip(f"real boards cannot be given {', '.join(conditions)}")
+        self._stack.close()
+        bench = open_bench(self.bench_name, site, Conditions(**conditions), interpreter or self._interpreter)
+        self._stack.enter_context(closing(bench))
+        self.session = self._stack.enter_context(closing(Session(bench, site)))
+        return self.session
+
+    def start(self, duration_s, site=TEST_TRACK, conditions=None, **keys):
+        scenario = self.scenario = Scenario.model_validate({"site": site, "duration_s": duration_s, **keys})
+        session = self.open(
+            site, seed=scenario.seed, noise_ma=scenario.sensors.noise_ma, **(conditions or {})
+        )
+        if session.bench.saboteur is None and (steps := sabotage_steps(scenario)):
+            pytest.skip(f"a real rig has no wire for {steps[0].kind}")
+        session.commission()
+        session.start(scenario)
+        return session
+
+    def finish(self, verdict="pass"):
+        self.recording = self.session.finish(self.scenario.duration_s)
+        self.result = judge_run(self.scenario, self.recording)
+        assert self.result.verdict == verdict, self.result.violations
+        return self.result
+
+    def play(self, duration_s, verdict="pass", **keys):
+        self.start(duration_s, **keys)
+        return self.finish(verdict)
+
+    def ask(self, system, command):
+        return self.session.console(system).ask(command)
+
+    def leave_evidence(self, folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        for system in SYSTEMS:
+            with (folder / f"console-{system}.log").open("w", encoding="utf-8") as log:
+                try:
+                    for command in CONSOLE_REPORTS:
+                        rows = [json.dumps(row) for row in self.ask(system, command)]
+                        print(f"> {command}", *rows, sep="\n", file=log)
+                except UserError as error:
+                    print(error, file=log)
+
+
+@pytest.fixture
+def pair(request):
+    with ExitStack() as stack:
+        pair = Pair(request.config, stack)
+        yield pair
+        if request.node.stash.get(FAILED, False) and pair.session:
+            folder = REPORTS / re.sub(r"[^\w.-]+", "_", request.node.name)
+            pair.leave_evidence(folder)
+            print(f"The report and both consoles' logs are in {folder.resolve()}")
