@@ -119,7 +119,7 @@ class Session:
         steps, sabotage = plan.rig_steps(scenario), plan.sabotage_steps(scenario)
         if sabotage and self.bench.saboteur is None:
             raise UserError(
-                f"fault kind {sabotage[0].kind}: a real rig has no wire for it. Run this on the virtual bench."
+                f"fault kind {sabotage[0].kind}: a real rig has no wire for it. Use the virtual bench."
             )
         early = sum(step.t < 2 for step in steps)
         self._zero_us = self.rig.now_us + round((_LEAD_S + early / _CHANGES_A_SECOND) * 1e6)
