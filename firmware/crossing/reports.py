@@ -24,6 +24,7 @@ class Reports:
         self._system = program.system
         self._head_scale_ua: int = table["full_scale_ua"]
         self._lamp_scale_ua: int = table["lamp_full_scale_ua"]
+        self._warning_ms: int = table["warning_ms"]
         names = self._names = {kind: [name.encode() for name in own] for kind, own in table["names"].items()}
         self._kinds = tuple((kind.encode(), names[kind]) for kind in sorted(names))
         report = self._system.console.report
@@ -35,6 +36,7 @@ class Reports:
         report(b"lamps", b"lamp currents, now and when last lit", len(names["lamp"]), self._lamp)
         report(b"barriers", b"the booms' contacts", len(names["barrier"]), self._barrier)
         report(b"counters", b"counts that outlast a loss of power", len(_COUNTERS), self._counter)
+        report(b"limits", b"the least warning that the site allows", 1, self._limits)
         rows = sum(len(own) for own in names.values())
         report(b"names", b"what the numbers in faults and journal stand for", rows, self._name)
 
@@ -100,6 +102,9 @@ class Reports:
         number, name = _COUNTERS[index]
         out.text(b"counter", name)
         out.number(b"count", self._system.journal.counter(number))
+
+    def _limits(self, out: "Writer", _: int) -> None:
+        out.number(b"warning_s", self._warning_ms, 3)
 
     def _name(self, out: "Writer", index: int) -> None:
         for kind, names in self._kinds:

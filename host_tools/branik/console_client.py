@@ -47,6 +47,10 @@ class ConsoleClient:
                 return rows
         raise self._no_answer(command)
 
+    def fields(self, command: str) -> Row:
+        """The rows of a report in which no key repeats, as one."""
+        return {key: value for row in self.ask(command) for key, value in row.items()}
+
     def do(self, command: str) -> None:
         """Sends an action once only, since a lost answer does not mean that it was not carried out."""
         self._heard = False

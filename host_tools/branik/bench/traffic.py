@@ -5,6 +5,7 @@ from collections import deque
 import can
 
 from branik import firmware_modules
+from branik.causes import cause_name
 from branik.fault_kinds import SYSTEMS
 from branik.recording import FaultReport, SectionReport, SectionState, Wheel
 from branik.site import Site
@@ -12,9 +13,6 @@ from branik.site import Site
 _platform = firmware_modules.load("vital.messages")
 _crossing = firmware_modules.load("crossing.messages")
 _code = firmware_modules.load("vital.safety_code")
-for _module in ("detection.causes", "crossing.causes"):
-    firmware_modules.load(_module)
-CAUSES = firmware_modules.load("vital.causes").CAUSES
 
 # A section that waits for its sweep is no longer disturbed, and not yet clear.
 _STATES: tuple[SectionState, ...] = ("clear", "occupied", "disturbed", "occupied")
@@ -22,7 +20,7 @@ _COUNT = 1 << 24
 
 
 class _Sender:
-    """Checks one system's pages as its partner does, so that a saboteur's frames are not taken for its word."""
+    """Checks one system's pages as its partner does, so that no forged frame counts."""
 
     def __init__(self) -> None:
         self.key: int | None = None
@@ -96,7 +94,7 @@ class Traffic:
                 self.wheels.append(Wheel(t, system, self._point_names[point], direction, round(speed_kmh, 2)))
         elif base_id == _platform.STATUS.base_id:
             code = content >> _platform.FIRST_FAULT_AT & 63
-            name = CAUSES[code][0].decode() if code in CAUSES else f"code_{code}" if code else ""
+            name = cause_name(code) if code else ""
             if name != self.first_cause.get(system):
                 self.first_cause[system] = name
                 self.faults.append(FaultReport(t, system, name))

@@ -7,6 +7,7 @@ import numpy as np
 
 from branik import firmware_modules
 from branik.capture.reader import Floats
+from branik.causes import all_causes
 from branik.table import Table, wheel_sample
 
 _STEP_S = 0.01  # half the firmware's cycle
@@ -58,7 +59,6 @@ class Sensor:
         self._step_sweeps = round(_STEP_S * self._sample_hz / self._slots)
         self._ring = np.full((2 * self._step_sweeps, self._slots), sum(table["idle"]) // 2, np.uint8)
         self._sweeps = 0
-        self._causes = firmware_modules.load("vital.causes").CAUSES
         self._clock_mask: int = firmware_modules.load("detection.point").CLOCK_MASK
         self._detector = firmware_modules.load("detection.detector").Detector(
             table | {"heads": 4}, self._ring.data.cast("B"), [self], self, lambda *wheel: None
@@ -128,10 +128,10 @@ class Sensor:
             earlier = faults[place]
             faults[place] = HeadFault(earlier.t, earlier.head, earlier.fault, self._now_s)
             return
-        name, _, subject = self._causes[code][:3]
+        cause = all_causes()[code]
         self._lasting[code, detail] = len(faults)
-        head = _HEADS[detail] if subject == b"head" else ""
-        faults.append(HeadFault(self._now_s, head, name.decode(), self._now_s))
+        head = _HEADS[detail] if cause.detail == "head" else ""
+        faults.append(HeadFault(self._now_s, head, cause.name, self._now_s))
 
     def miscounted(self) -> None:
         t = self._now_s if self._edge_s is None else self._edge_s

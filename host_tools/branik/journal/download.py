@@ -48,7 +48,7 @@ def set_clock(client: ConsoleClient, now: datetime | None = None) -> None:
 
 
 def _extent(client: ConsoleClient) -> tuple[int, int]:
-    status = {key: value for row in client.ask("journal") for key, value in row.items()}
+    status = client.fields("journal")
     if problem := _UNREADABLE.get(str(status.get("state"))):
         raise UserError(f"There is no journal to read: {problem}.")
     first, end = status.get("first"), status.get("next")
