@@ -49,6 +49,7 @@ class Server:
         self._unpacked = 0
         self._waits_until = -1
         self._leaving = False
+        self._has_begun = False
 
     def step(self, now: int) -> bool:
         """One short piece of work. False if there is none."""
@@ -116,9 +117,12 @@ class Server:
             booms, lower_ms, raise_ms = (int(word) for word in arguments)
             if not (0 <= booms <= 2 and lower_ms > 0 and raise_ms > 0):
                 raise ValueError
+            self._has_begun = True
             self._heads.release_all()
             self._plant.begin(booms, lower_ms, raise_ms)
             self._report(clock.ticks_us())
+        elif verb != b"maintenance" and not self._has_begun:
+            raise ValueError  # a restart has lost the host's plan and its time
         elif verb == b"plan":
             changes = protocol.decode(arguments[0])
             if (

@@ -1,6 +1,5 @@
 """A scenario file: trains, faults, an operator's commands and expectations, on one site."""
 
-import os
 from collections.abc import Collection
 from itertools import pairwise
 from pathlib import Path
@@ -9,8 +8,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from branik.fault_kinds import FAULT_KINDS, SYSTEMS, targets
-from branik.resources import SCENARIOS_DIR, SITES_DIR
-from branik.site import Site, load_site
+from branik.resources import SCENARIOS_DIR
+from branik.site import Site
+from branik.site_key import site_named_in
 from branik.terminal import plain
 from branik.textfile import (
     Number,
@@ -18,8 +18,6 @@ from branik.textfile import (
     Table,
     Text,
     Whole,
-    bundled_names,
-    is_path,
     locate,
     quoted,
     read_toml,
@@ -202,24 +200,7 @@ class Scenario(Table):
     @field_validator("site", mode="before")
     @classmethod
     def _load_the_site(cls, value: object, info: ValidationInfo) -> object:
-        if isinstance(value, Site | dict):
-            return value
-        if not isinstance(value, str | Path):
-            raise ValueError(
-                f"{quoted(value)} names no site. Write a path or a bundled name in double quotes."
-            )
-        if is_path(value):
-            # Forward slashes serve everywhere, so a scenario written on Windows runs here too.
-            path = Path((info.context or {}).get("folder", "."), str(value).replace("\\", "/"))
-            if not os.path.isfile(path):
-                raise ValueError(f"there is no file {plain(path)}. Give the path relative to the scenario.")
-            return load_site(path)
-        if value not in (names := bundled_names(SITES_DIR)):
-            raise ValueError(
-                f"{quoted(value)} is not a bundled site. {suggestion(value, names)} "
-                "The name of a file of your own must end in .toml."
-            )
-        return load_site(value)
+        return site_named_in(value, info, "scenario")
 
     @model_validator(mode="after")
     def _names_are_the_sites(self) -> Self:

@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
+from branik.bench.hardware import HardwareBench
 from branik.bench.interface import Bench
 from branik.bench.simulated import SimulatedBench
 from branik.bench.virtual import VirtualPicos
 from branik.bench.world import Conditions
+from branik.bench_file import load_bench_file
 from branik.errors import UserError
 from branik.image.contents import ROLES
 from branik.site import Site
+from branik.textfile import is_path
 
 
 def virtual_bench(
@@ -29,4 +32,8 @@ def open_bench(
 ) -> Bench:
     if name == "virtual":
         return virtual_bench(site, conditions, interpreter)
-    raise UserError(f"--bench: there is no bench {name!r}. Use virtual.")
+    if is_path(name):
+        return HardwareBench(load_bench_file(name), site)
+    raise UserError(
+        f"--bench: there is no bench {name!r}. Use virtual, emulated, or a bench file that ends in .toml."
+    )

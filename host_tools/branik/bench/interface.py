@@ -1,5 +1,6 @@
 """What every bench offers, whether its Picos are virtual, emulated or real."""
 
+from collections.abc import Mapping
 from typing import Protocol
 
 import can
@@ -14,11 +15,14 @@ class Saboteur(Protocol):
 class Bench(Protocol):
     name: str
     runtime: str
-    ports: dict[str, str]  # for "A", "B" and "rig": the name that pyserial opens
     buses: dict[str, can.BusABC]  # "can1" and "can2", as far as the bench has adapters
     saboteur: Saboteur | None
     waits_for_host: bool  # its time passes only while the rig is being asked something
     patience_s: float  # how long the rig may take to answer, by the wall clock
+
+    @property
+    def ports(self) -> Mapping[str, str]:
+        """For "A", "B" and "rig": the name that pyserial opens. A real board's may change as it restarts."""
 
     def clock_s(self) -> float:
         """Now, by the clock that stamps the CAN frames."""

@@ -9,11 +9,15 @@ import serial
 
 from branik import firmware_modules
 from branik.errors import UserError
+from branik.site import Site
 
 protocol = firmware_modules.load("rig.protocol")
 
 _TICKS = 1 << 30
-_ATTEMPTS = 5
+_MOST_SILENCES = 5
+_MOST_GARBLED = 50  # one burst of noise can look like several spoilt answers
+_REPLUG_S = 10.0
+_LATE_US = 50_000
 
 
 class Change(NamedTuple):
@@ -31,9 +35,16 @@ class Identity(NamedTuple):
 
 class RigClient:
     def __init__(
-        self, port: serial.SerialBase, patience_s: float, check: Callable[[], None] = lambda: None
+        self,
+        port: serial.SerialBase,
+        patience_s: float,
+        check: Callable[[], None] = lambda: None,
+        reopen: Callable[[], serial.SerialBase] | None = None,
     ) -> None:
-        """`check` is called while waiting, and may raise a better reason for the silence."""
+        """`check` is called while waiting, and may raise a better reason for the silence.
+
+        `reopen` gives the port again after it has failed, or raises UserError while the cable is out.
+        """
         self.now_us = 0
         self.room = 0
         self.unread = 0  # changes that wait in the rig's trace
@@ -41,6 +52,8 @@ class RigClient:
         self._port = port
         self._patience_s = patience_s
         self._check = check
+        self._reopen = reopen
+        self._was_cut_off = False
         self._number = 0
         self._received = b""
 
@@ -56,7 +69,16 @@ class RigClient:
         self.trace = []
         words = self._ask(f"begin {booms} {lower_ms} {raise_ms}")
         self.now_us = int(words[0])
+        self._was_cut_off = False
         self._take_report(words)
+
+    def take_over(self, site: Site | None) -> None:
+        """Begins with a site's booms. With no site the rig plays none, and a plan may set their contacts."""
+        if site is None or site.barriers is None:
+            self.begin(0, 1, 1)
+        else:
+            travel_s = (site.barriers.lower_s, site.barriers.raise_s)
+            self.begin(len(site.booms()), *(max(1, round(500 * sum(limits))) for limits in travel_s))
 
     def plan(self, changes: Sequence[Change]) -> None:
         """At most `room` and `protocol.CHANGES_A_LINE` changes, in time order."""
@@ -64,6 +86,15 @@ class RigClient:
             struct.pack(protocol.CHANGE, c.time_us % _TICKS, 2 * c.line + c.level) for c in changes
         )
         self._take_report(self._ask(f"plan {protocol.encode(packed).decode()}"))
+        self.require_in_time(changes[0])
+
+    def require_in_time(self, change: Change) -> None:
+        """The rig itself notices only late wheels, and only those that reach it."""
+        if self._was_cut_off and change.time_us < self.now_us - _LATE_US:
+            raise UserError(
+                f"{self._port.port}: the rig was out of reach until its plan had run out, so this run "
+                "proves nothing. Check its USB cable."
+            )
 
     def wait(self, until_us: int) -> None:
         """Returns at that time, or sooner if the trace needs reading."""
@@ -90,31 +121,51 @@ class RigClient:
             )
 
     def _ask(self, request: str) -> list[bytes]:
+        """The rig obeys a request once however often it comes, so any doubt is met by sending it again."""
         self._number += 1
         line = protocol.frame(protocol.REQUEST, f"{self._number} {request}".encode())
-        try:
-            for _ in range(_ATTEMPTS):
+        silences = garbled = 0
+        while silences < _MOST_SILENCES and garbled < _MOST_GARBLED:
+            try:
                 self._port.write(line)
-                if (words := self._answer()) is None:
-                    continue
-                if words == [b"refused"]:
-                    raise UserError(
-                        f"{self._port.port}: the rig refused '{request.split()[0]}'. It may have restarted, "
-                        "or run another version: flash it again."
-                    )
+                words = self._answer()
+            except (TimeoutError, serial.SerialTimeoutException):
+                silences += 1
+                self._was_cut_off = True
+                continue
+            except OSError as error:
+                silences += 1
+                self._was_cut_off = True
+                self._reconnect(error)
+                continue
+            if words == [b"refused"]:
+                raise UserError(
+                    f"{self._port.port}: the rig refused '{request.split()[0]}'. Either it has restarted, so "
+                    "check its supply, or it runs another version, so flash it again."
+                )
+            if words is not None:
                 return words
-        except OSError as error:
-            self._check()
-            raise UserError(
-                f"{self._port.port}: the rig's port failed ({error}). Check its USB cable."
-            ) from None
+            garbled += 1
         raise UserError(
             f"{self._port.port}: no sound answer from the rig. Check its USB cable, and that this is the "
             "rig's port and not a system's."
         )
 
+    def _reconnect(self, error: OSError) -> None:
+        give_up_s = time.monotonic() + _REPLUG_S
+        self._check()
+        while self._reopen and time.monotonic() < give_up_s:
+            time.sleep(0.1)
+            try:
+                self._port = self._reopen()
+            except UserError:
+                self._check()
+            else:
+                return
+        raise UserError(f"{self._port.port}: the rig's port failed ({error}). Check its USB cable.") from None
+
     def _answer(self) -> list[bytes] | None:
-        """None if the request has to be sent again."""
+        """None if the request or its answer was spoilt."""
         deadline_s = time.monotonic() + self._patience_s
         while time.monotonic() < deadline_s:
             line, newline, rest = self._received.partition(b"\n")
@@ -125,8 +176,8 @@ class RigClient:
                 continue
             self._received = rest
             words: list[bytes] | None = protocol.unframe(protocol.ANSWER, line)
-            if words is None and protocol.ANSWER in line:
+            if words is None and protocol.ANSWER in line and b"\n" not in rest:
                 return None
             if words and words[0] == b"%d" % self._number:
                 return words[1:]
-        return None
+        raise TimeoutError

@@ -13,7 +13,6 @@ import serial
 from branik.bench import plan
 from branik.bench.choice import open_bench
 from branik.bench.interface import Bench
-from branik.bench.ports import open_serial
 from branik.bench.rig_client import Change, RigClient, protocol
 from branik.bench.traffic import Traffic
 from branik.bench.wires import Wires
@@ -24,6 +23,7 @@ from branik.fault_kinds import SYSTEMS
 from branik.recording import Recording
 from branik.scenario import Command, Scenario
 from branik.site import Site
+from branik.usb import is_alive, open_port
 
 _LEAD_S = protocol.LEAD_US / 1e6 + 0.05
 _SLICE_S = 0.5  # the longest single wait
@@ -47,7 +47,7 @@ class Session:
         self._changes: list[tuple[int, str, bool]] = []
         self._offsets_s: deque[float] = deque(maxlen=50)
         self._zero_us = 0
-        self.rig = RigClient(self.port("rig"), bench.patience_s, bench.check)
+        self.rig = RigClient(self.port("rig"), bench.patience_s, bench.check, lambda: self.port("rig"))
 
     def close(self) -> None:
         for port in self._ports.values():
@@ -58,12 +58,15 @@ class Session:
         return (self.rig.now_us - self._zero_us) / 1e6
 
     def port(self, role: str) -> serial.SerialBase:
+        """Opens the port again if the board has left USB, as a real one does when it restarts."""
+        if role in self._ports and not is_alive(self._ports[role]):
+            self._ports.pop(role).close()
         if role not in self._ports:
             try:
-                self._ports[role] = open_serial(self.bench.ports[role], 0.2)
-            except serial.SerialException as error:
+                self._ports[role] = open_port(role, self.bench.ports[role])
+            except UserError:
                 self.bench.check()
-                raise UserError(f"{role}: {error}. Close whatever else uses that port.") from None
+                raise
         return self._ports[role]
 
     def console(self, system: str) -> ConsoleClient:
@@ -72,9 +75,7 @@ class Session:
 
     def begin(self) -> None:
         """Takes over the rig: no train, no fault, no key."""
-        barriers = self.site.barriers
-        travel_s = (barriers.lower_s, barriers.raise_s) if barriers else ((1, 1), (1, 1))
-        self.rig.begin(len(self.site.booms()), *(max(1, round(500 * sum(limits))) for limits in travel_s))
+        self.rig.take_over(self.site)
         self._zero_us = self.rig.now_us
         self._take_news()
 
@@ -148,6 +149,8 @@ class Session:
             self._take_news()
             if progress:
                 progress(min(max(self.now_s, 0), t))
+        if self._pending:
+            self.rig.require_in_time(self._pending[0])
 
     def run_for(self, duration_s: float) -> None:
         self.run_until(self.now_s + duration_s)
