@@ -13,7 +13,8 @@ from branik.bench.session import Session
 from branik.bench.world import Conditions
 from branik.errors import UserError
 from branik.judge import judge_run
-from branik.scenario import Scenario
+from branik.pictures.report import failed_test_page
+from branik.scenario import MAX_DURATION_S, Scenario
 from branik.site import load_site
 from plays import SYSTEMS, TEST_TRACK
 
@@ -39,7 +40,7 @@ class Pair:
 
     def __init__(self, config, stack):
         self.bench_name = config.getoption("--bench")
-        self.session = self.scenario = self.result = None
+        self.session = self.scenario = self.result = self._playing = None
         self._interpreter = config.getoption("--interpreter")
         self._stack = stack
 
@@ -50,6 +51,7 @@ class Pair:
         if self.bench_name not in ("virtual", "emulated") and conditions.keys() - {"seed", "noise_ma"}:
             pytest.skip(f"real boards cannot be given {', '.join(conditions)}")
         self._stack.close()
+        self._playing = None
         bench = open_bench(self.bench_name, site, Conditions(**conditions), interpreter or self._interpreter)
         self._stack.enter_context(closing(bench))
         self.session = self._stack.enter_context(closing(Session(bench, site)))
@@ -64,6 +66,7 @@ class Pair:
             pytest.skip(f"a real rig has no wire for {steps[0].kind}")
         session.commission()
         session.start(scenario)
+        self._playing = scenario
         return session
 
     def finish(self, verdict="pass"):
@@ -81,6 +84,10 @@ class Pair:
 
     def leave_evidence(self, folder):
         folder.mkdir(parents=True, exist_ok=True)
+        session = self.session
+        scenario = self._playing or Scenario(site=session.site, duration_s=MAX_DURATION_S)
+        page = failed_test_page(folder.name, scenario, session.recording(scenario.duration_s), session.now_s)
+        (folder / "report.html").write_text(page, encoding="utf-8")
         for system in SYSTEMS:
             with (folder / f"console-{system}.log").open("w", encoding="utf-8") as log:
                 try:

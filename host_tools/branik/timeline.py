@@ -63,18 +63,22 @@ def print_result(scenario: Scenario, result: Result, console: Console) -> None:
         say(f"PASS: every rule kept{met}", "bold green")
 
 
-def _timeline(scenario: Scenario, result: Result) -> Table:
+def timeline_rows(scenario: Scenario, result: Result) -> list[Row]:
     rows = [*_train_rows(scenario, result), *_scenario_rows(scenario), *_signal_rows(result.events)]
     for report in result.faults:
         if report.fault or report.t > 0:
             said = f"first cause: {report.fault}" if report.fault else "fault cleared"
             rows.append((report.t, f"system {report.system}", said, "magenta"))
     rows += [(v.t, "judge", f"violation: {v.rule}", "bold red") for v in result.violations]
+    return sorted(rows, key=lambda row: row[0])
+
+
+def _timeline(scenario: Scenario, result: Result) -> Table:
     table = Table(box=None, pad_edge=False)
     table.add_column("time s", justify="right", no_wrap=True)
     table.add_column("where", style="dim", overflow="fold")
     table.add_column("what happens", overflow="fold")
-    for t, who, what, style in sorted(rows, key=lambda row: row[0]):
+    for t, who, what, style in timeline_rows(scenario, result):
         table.add_row(f"{t:.2f}", Text(plain(who)), Text(plain(what), style))
     return table
 

@@ -38,16 +38,30 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="Save the CAN traffic, in the format its suffix names."),
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="F.html", help="Draw the run as one self-contained page.")
+    ] = None,
+    vcd: Annotated[
+        Path | None,
+        typer.Option(metavar="F.vcd", help="Save the wires and signals as a trace for PulseView."),
+    ] = None,
 ) -> None:
     """Play a scenario against the pair and judge it."""
+    from branik.pictures.output import check_writable, write_whole
     from branik.scenario import load_scenario
 
     loaded = load_scenario(scenario)
+    if report:
+        check_writable(report, "--report", ".html", ".htm")
+    if vcd:
+        check_writable(vcd, "--vcd", ".vcd")
 
     from rich.console import Console
 
     from branik.bench.session import record
     from branik.judge import judge_run
+    from branik.pictures.report import run_page
+    from branik.pictures.vcd import run_vcd
     from branik.timeline import print_result
 
     with _progress_bar(loaded.duration_s) as progress:
@@ -60,10 +74,17 @@ def run(
             can_log=can_log,
         )
     result = judge_run(loaded, recording)
-    if as_json:
-        print(json.dumps(result.to_json()))
-    else:
-        print_result(loaded, result, Console(highlight=False))
+    # The files come first, since a reader such as `head` may close the pipe; a full disk costs no verdict.
+    try:
+        if report:
+            write_whole(report, "--report", run_page(loaded, recording, result))
+        if vcd:
+            write_whole(vcd, "--vcd", run_vcd(loaded, recording, result))
+    finally:
+        if as_json:
+            print(json.dumps(result.to_json()))
+        else:
+            print_result(loaded, result, Console(highlight=False))
     raise typer.Exit(0 if result.verdict == "pass" else 1)
 
 

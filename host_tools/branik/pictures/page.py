@@ -1,6 +1,6 @@
 """The shell of a self-contained page. A `str` is always text; only `Markup` is markup."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from markupsafe import Markup, escape
@@ -9,6 +9,7 @@ from branik import __version__
 from branik.terminal import plain
 
 BENCH_MODEL = "The site is a bench model, scaled below a real crossing's limits."
+MOST_ROWS = 2000
 
 # Should a name ever slip through as markup, it can still run and fetch nothing.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -52,6 +53,13 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[object]]) -> Markup:
         for row in rows
     )
     return tag("table", tag("thead", head), tag("tbody", *body))
+
+
+def long_table(headings: Iterable[str], rows: Sequence[Iterable[object]]) -> Markup:
+    """Stops where a browser would labour, and says so."""
+    rest = len(rows) - MOST_ROWS
+    more = notice(f"{rest:,} more rows are left out. --json gives them all.") if rest > 0 else None
+    return join([table(headings, rows[:MOST_ROWS]), more])
 
 
 def section(heading: str, *body: object) -> Markup:
