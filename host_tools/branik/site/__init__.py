@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from branik.resources import SITES_DIR
 from branik.site.barriers import BarrierPair, Barriers
 from branik.site.detection import Detection
+from branik.site.rail_side import RailSide
 from branik.site.signals import Lamp, RoadSignals
 from branik.site.track import HEAD_OFFSET_M, Point, Route, Track
 from branik.site.units import ROUNDING, Duration, Seconds, refuse_idle_key
@@ -108,6 +109,10 @@ class Site(Table):
         default=None,
         description="Watches mains, the cabinet door, and each system's charger and battery. Each loss is a "
         "disturbance. Without the table those inputs are not read.",
+    )
+    rail_side: RailSide = Field(
+        default_factory=RailSide,
+        description="Facts for `branik check` and `branik plan`. They change nothing in the controller.",
     )
 
     def points(self) -> list[Point]:
