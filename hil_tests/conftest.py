@@ -2,20 +2,26 @@
 
 import json
 import re
+import zlib
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 
 from branik.bench.choice import open_bench
+from branik.bench.hardware import OtherSite
 from branik.bench.plan import sabotage_steps
 from branik.bench.session import Session
 from branik.bench.world import Conditions
+from branik.bench_file import load_bench_file
 from branik.errors import UserError
 from branik.judge import judge_run
 from branik.pictures.report import failed_test_page
+from branik.resources import SITES_DIR
 from branik.scenario import MAX_DURATION_S, Scenario
 from branik.site import load_site
+from branik.textfile import bundled_names, is_path
+from branik.wiring_check import check_wiring
 from plays import SYSTEMS, TEST_TRACK
 
 REPORTS = Path("reports")
@@ -26,6 +32,52 @@ FAILED = pytest.StashKey[bool]()
 def pytest_addoption(parser):
     parser.addoption("--bench", default="virtual", help="virtual, emulated, or a bench file")
     parser.addoption("--interpreter", help="micropython or cpython, for the virtual bench")
+    parser.addoption("--site", help="what a hardware bench runs, if not its bench file's site")
+    parser.addoption("--no-wiring-check", action="store_true", help="on a hardware bench that has passed it")
+
+
+def is_hardware(config):
+    return is_path(config.getoption("--bench"))
+
+
+def pytest_configure(config):
+    if is_hardware(config) and config.getoption("numprocesses", None):
+        raise pytest.UsageError("--bench: one hardware bench runs one test at a time. Leave out -n.")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def sound_wiring(pytestconfig):
+    """A wrong wire would fail many tests, and none of them would name it."""
+    if not is_hardware(pytestconfig):
+        return
+    name, given = pytestconfig.getoption("--bench"), pytestconfig.getoption("--site")
+    try:
+        site = load_site(given) if given else load_bench_file(name).site
+        with closing(open_bench(name, site, Conditions())) as bench, closing(Session(bench, site)) as session:
+            findings = [] if pytestconfig.getoption("--no-wiring-check") else check_wiring(session).findings
+    except UserError as error:
+        pytest.exit(str(error), 2)
+    if findings:
+        pytest.exit("\n".join(["mend the bench's wiring first:", *map(str, findings)]), 2)
+
+
+def site_argument(site):
+    """What to give --site: a bundled name, or a file written here for a site that only a test defines."""
+    for name in bundled_names(SITES_DIR):
+        if load_site(name) == site:
+            return name
+
+    def toml(value):
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{key} = {toml(inner)}" for key, inner in value.items()) + "}"
+        return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
+
+    keys = site.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    text = "".join(f"{key} = {toml(value)}\n" for key, value in keys.items())
+    path = REPORTS / "sites" / f"{zlib.crc32(text.encode()):08x}.toml"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path
 
 
 @pytest.hookimpl(wrapper=True)
@@ -36,7 +88,7 @@ def pytest_runtest_makereport(item):
 
 
 class Pair:
-    """A test's hold on the bench. `play` does a whole run; `start` and `finish` let a test step in between."""
+    """A test's hold on the bench. `play` does a whole run; `start` and `finish` let it step in between."""
 
     def __init__(self, config, stack):
         self.bench_name = config.getoption("--bench")
@@ -52,7 +104,16 @@ class Pair:
             pytest.skip(f"real boards cannot be given {', '.join(conditions)}")
         self._stack.close()
         self._playing = None
-        bench = open_bench(self.bench_name, site, Conditions(**conditions), interpreter or self._interpreter)
+        try:
+            bench = open_bench(
+                self.bench_name, site, Conditions(**conditions), interpreter or self._interpreter
+            )
+        except OtherSite:
+            flash = f"branik flash --bench {self.bench_name} --site {site_argument(site)}"
+            pytest.skip(f"the boards run another site: {flash}")
+        if bench.name == "hardware":
+            for bus in bench.buses.values():
+                bus.send = lambda *_: pytest.skip("a hardware bench's CAN adapters only listen")
         self._stack.enter_context(closing(bench))
         self.session = self._stack.enter_context(closing(Session(bench, site)))
         return self.session

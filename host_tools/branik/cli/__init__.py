@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from branik import __version__
-from branik.cli import build, check, replay, run
+from branik.cli import build, check, replay, run, wiring
 from branik.errors import UserError
 from branik.terminal import plain
 
@@ -23,6 +23,7 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(check.check)
 app.command()(build.build)
+app.command()(wiring.wiring)
 app.command()(replay.replay)
 
 

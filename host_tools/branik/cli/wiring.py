@@ -1,0 +1,50 @@
+"""`branik wiring`: finds a swapped or missing wire."""
+
+import json
+import sys
+from contextlib import closing
+from typing import Annotated
+
+import typer
+
+from branik.terminal import plain
+
+
+def wiring(
+    bench: Annotated[
+        str, typer.Option(metavar="FILE|virtual", help="A bench file, or virtual to see how the check goes.")
+    ] = "bench.toml",
+    site: Annotated[
+        str | None,
+        typer.Option("--site", metavar="SITE", help="What the boards run, if not the bench file's site."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")] = False,
+) -> None:
+    """Find a swapped or missing wire on a bench. This turns its keys and restarts both systems."""
+    from branik.bench.choice import open_bench
+    from branik.bench.session import Session
+    from branik.bench.world import Conditions
+    from branik.bench_file import load_bench_file
+    from branik.site import load_site
+    from branik.textfile import is_path
+    from branik.wiring_check import check_wiring
+
+    if site is None and is_path(bench):
+        loaded = load_bench_file(bench).site
+    else:
+        loaded = load_site(site or "bench-model")
+    with (
+        closing(open_bench(bench, loaded, Conditions())) as opened,
+        closing(Session(opened, loaded)) as session,
+    ):
+        report = check_wiring(session, progress=lambda stage: print(f"Checking the {stage}", file=sys.stderr))
+    if as_json:
+        print(json.dumps(report.to_json() | {"bench": opened.name, "runtime": opened.runtime}))
+    else:
+        for finding in report.findings:
+            print(plain(finding))
+        for what in report.unchecked:
+            print(plain(f"Not checked: {what}."))
+        outcome = f"{len(report.findings)} to mend" if report.findings else "none is swapped or missing"
+        print(f"{len(report.checked)} lines checked on the {opened.name} bench: {outcome}.")
+    raise typer.Exit(1 if report.findings else 0)

@@ -1,0 +1,102 @@
+from contextlib import closing
+
+from branik.bench.choice import virtual_bench
+from branik.bench.session import Session
+from branik.bench.world import Conditions
+from branik.site import load_site
+from branik.wiring_check import STAGES, check_wiring
+from branik.wiring_check.findings import compare
+
+SITE = load_site("bench-model")
+
+
+def swap(one, other):
+    return {one: other, other: one}
+
+
+def check(stages, change=lambda bench: None, **conditions):
+    with closing(virtual_bench(SITE, Conditions(**conditions))) as bench:
+        change(bench)
+        with closing(Session(bench, SITE)) as session:
+            return check_wiring(session, stages)
+
+
+def found(report):
+    return {(finding.kind, *finding.wires) for finding in report.findings}
+
+
+def test_a_sound_bench_passes_with_every_wire_of_its_site_checked():
+    report = check(list(STAGES))
+    assert report.findings == []
+    assert {"key.service", "damp.7", "lit.3", "hang.B", "B.protected.1", "A.hold"} <= report.checked
+
+
+def test_wrong_wires_from_the_rig_are_named_and_the_others_are_not():
+    rewired = {
+        **swap("B.up.0", "B.down.0"),
+        "A.key.service": None,
+        "A.select.2": None,
+        "B.select.2": None,
+        "A.intact.0": "A.intact.1",
+        **swap("damp.2", "damp.3"),
+        "head_short.5": None,
+        **swap("lamp_open.0", "lamp_open.2"),
+        **swap("lit.1", "lit.2"),
+        "lit.3": None,
+        **swap("power_off.A", "hang.A"),
+        "hang.B": None,
+        "can_cut.can2": None,
+    }
+    report = check(list(STAGES), rewired=rewired)
+    assert found(report) == {
+        ("swapped", "B.down.0", "B.up.0"),
+        ("missing", "A.key.service"),
+        ("missing", "select.2"),
+        ("missing", "A.intact.0"),
+        ("astray", "A.intact.1", "A.intact.0"),
+        ("swapped", "damp.2", "damp.3"),
+        ("missing", "head_short.5"),
+        ("swapped", "lamp_open.0", "lamp_open.2"),
+        ("swapped", "lit.1", "lit.2"),
+        ("missing", "lit.3"),
+        ("swapped", "hang.A", "power_off.A"),
+        ("missing", "hang.B"),
+        ("missing", "can_cut.can2"),
+    }
+    assert report.unchecked == ["outputs: mend the other wires first"]
+
+
+def test_wrong_wires_to_the_rig_are_named():
+    rewired = swap("A.protected.0", "A.protected.1") | swap("A.healthy", "B.healthy") | {"B.bell": None}
+    assert found(check(["outputs"], rewired=rewired)) == {
+        ("swapped", "A.protected.0", "A.protected.1"),
+        ("swapped", "A.healthy", "B.healthy"),
+        ("missing", "B.bell"),
+    }
+
+
+def test_a_missing_hold_wire_is_named_although_the_booms_then_never_rise():
+    assert found(check(["outputs"], rewired={"A.hold": None})) == {("missing", "A.hold")}
+
+
+def test_a_wrong_strap_is_reported_in_the_systems_own_words():
+    (finding,) = check(["outputs"], straps=("A", "A")).findings
+    assert str(finding).startswith("B: wrong_strap. The role strap")
+
+
+def test_a_line_that_lands_on_a_supply_switch_stops_the_check_and_is_named():
+    report = check(["contacts", "heads"], rewired={"power_off.B": "up.0"})
+    assert found(report) == {("fault", "up.0")}
+    assert report.unchecked == ["contacts, heads: mend that wire first"]
+
+
+def test_adapters_on_each_others_buses_are_named():
+    def cross(bench):
+        bench.buses["can1"], bench.buses["can2"] = bench.buses["can2"], bench.buses["can1"]
+
+    assert found(check(["buses"], cross)) == {("fault", "adapter.can1"), ("fault", "adapter.can2")}
+
+
+def test_three_wires_moved_round_are_each_named():
+    findings = compare({"a": {"b"}, "b": {"c"}, "c": {"a"}, "d": {"d"}})
+    assert [finding.wires for finding in findings] == [("a", "b"), ("b", "c"), ("c", "a")]
