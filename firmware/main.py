@@ -6,6 +6,11 @@ micropython.kbd_intr(-1)  # first of all: Ctrl-C must never stop a running syste
 
 
 def main() -> None:
+    import gc
+
+    # Left to fill the heap, the imports' garbage would leave it all in crumbs. `System.run` ends this.
+    gc.threshold(32_768)
+
     from drivers import chip
     from vital.image import Image, ImageError
 

@@ -1,6 +1,7 @@
 """The RP2040 itself: why it started, and how to start it again."""
 
 import sys
+import time
 
 import machine
 import micropython
@@ -49,4 +50,5 @@ def restart_after(error: Exception) -> None:
     # A program that fails again before it has noted why it started would loop, and could not be flashed.
     machine.mem32[_NOTE] = _MAINTENANCE if machine.mem32[_NOTE] == _PROGRAM_ERROR else _PROGRAM_ERROR
     sys.print_exception(error)
+    time.sleep_ms(50)  # or the reset would cut the message off on its way to the host
     machine.reset()

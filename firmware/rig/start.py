@@ -1,5 +1,7 @@
 """The rig's program: looks at the wires every 4 ms, and talks to the host in between."""
 
+import gc
+
 from micropython import const
 
 from drivers import chip
@@ -29,6 +31,7 @@ def run(image: "Image") -> None:
     heads = Heads(EdgePlayer(pins["heads_data"], pins["heads_clock"]))
     server = Server(port, image, heads, plant, chip.enter_maintenance)
     chip.start_reason()  # clears the note of an earlier error
+    gc.threshold(-1)
     due = clock.ticks_us()
     while True:
         now = clock.ticks_us()

@@ -18,10 +18,11 @@ class ImageError(Exception):
 
 def checksum(paths: "list[str]") -> int:
     crc = 0
+    chunk = memoryview(bytearray(1024))
     for path in paths:
         with open(path, "rb") as file:
-            while chunk := file.read(1024):
-                crc = binascii.crc32(chunk, crc)
+            while count := file.readinto(chunk):
+                crc = binascii.crc32(chunk[:count], crc)
     return crc
 
 

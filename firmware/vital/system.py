@@ -71,6 +71,7 @@ class System:
 
     def run(self, application: "Application") -> None:
         """Never returns. From here on any allocation is an error, so no collection can pause a cycle."""
+        gc.threshold(-1)
         gc.collect()
         self.heap_free_bytes = gc.mem_free()
         self.board.start_watchdog()

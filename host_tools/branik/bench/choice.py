@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from branik.bench.emulated.picos import EmulatedPicos
 from branik.bench.hardware import HardwareBench
 from branik.bench.interface import Bench
 from branik.bench.simulated import SimulatedBench
@@ -10,6 +11,7 @@ from branik.bench.world import Conditions
 from branik.bench_file import load_bench_file
 from branik.errors import UserError
 from branik.image.contents import ROLES
+from branik.image.runtime import find_runtime
 from branik.site import Site
 from branik.textfile import is_path
 
@@ -27,11 +29,17 @@ def virtual_bench(
     )
 
 
+def emulated_bench(site: Site, conditions: Conditions, runtime: bytes) -> SimulatedBench:
+    return SimulatedBench(site, lambda folder: EmulatedPicos(site, folder, runtime), conditions)
+
+
 def open_bench(
     name: str, site: Site, conditions: Conditions, interpreter: str | None = None, runtime: Path | None = None
 ) -> Bench:
     if name == "virtual":
         return virtual_bench(site, conditions, interpreter)
+    if name == "emulated":
+        return emulated_bench(site, conditions, find_runtime(runtime))
     if is_path(name):
         return HardwareBench(load_bench_file(name), site)
     raise UserError(

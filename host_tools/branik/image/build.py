@@ -48,7 +48,7 @@ class _Flash(UserContext):
 
 def _filesystem(files: dict[str, bytes]) -> uf2.Sectors:
     flash = _Flash()
-    filesystem = LittleFS(flash, **GEOMETRY)
+    filesystem = LittleFS(flash, metadata_max=1024, inline_max=64, **GEOMETRY)
     for path, data in files.items():
         filesystem.makedirs("/" + posixpath.dirname(path), exist_ok=True)
         with filesystem.open(path, "wb") as file:

@@ -85,7 +85,7 @@ def _hardware_modules(core: Core, port: usb.Usb) -> "dict[str, Any]":
     else:
         vars(sys).update(stdin=port, stdout=port, print_exception=print_exception)
         vars(modules["micropython"]).update(viper=micropython.viper, native=micropython.native)
-        modules["gc"] = _Module(collect=gc.collect, mem_free=lambda: 0)
+        modules["gc"] = _Module(collect=gc.collect, mem_free=lambda: 0, threshold=lambda amount: None)
     return modules
 
 

@@ -1,0 +1,27 @@
+"""The emulated bench's Picos: each boots its built UF2 in a process of its own."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from branik.image import uf2
+from branik.image.build import uf2_for
+from branik.image.contents import ROLES
+from branik.image.runtime import VERSION
+from branik.site import Site
+
+
+class EmulatedPicos:
+    name = "emulated"
+    runtime = f"micropython {VERSION}"
+    boot_us = 0  # the boot is part of the run
+    lookahead_us = 1000
+
+    def __init__(self, site: Site, folder: Path, runtime: bytes) -> None:
+        self._folder = folder
+        for role in ROLES:
+            (folder / f"flash-{role}.bin").write_bytes(uf2.flash_after(uf2_for(site, role, runtime)))
+
+    def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
+        config = {"flash_path": str(self._folder / f"flash-{role}.bin"), "step_us": self.lookahead_us}
+        return [sys.executable, "-m", "branik.bench.emulated"], config
