@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from branik import __version__
-from branik.cli import build, check, replay, run, wiring
+from branik.cli import build, check, panel, replay, run, wiring
 from branik.errors import UserError
 from branik.terminal import plain
 
@@ -25,6 +25,7 @@ app.command()(check.check)
 app.command()(build.build)
 app.command()(wiring.wiring)
 app.command()(replay.replay)
+app.command()(panel.panel)
 
 
 def _print_version(asked: bool) -> None:

@@ -64,7 +64,7 @@ def _stands_out(entry: Entry) -> bool:
 def _attention(entries: Sequence[Entry]) -> Iterator[Markup]:
     flagged = [entry for entry in entries if entry.flags]
     if not flagged:
-        yield tag("p", "No entry here is flagged for a short warning, drift or loss.", class_="verdict pass")
+        yield tag("p", "No entry here is flagged for a short warning, a drifting current or lost records.")
         return
     yield tag("p", f"Flagged entries: {len(flagged):,}", class_="verdict fail")
     for flag in dict.fromkeys(flag for entry in flagged for flag in entry.flags):

@@ -14,7 +14,7 @@ MOST_ROWS = 2000
 # Should a name ever slip through as markup, it can still run and fetch nothing.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = Path(__file__).with_name("page.css")
-_VOID = {"meta", "br"}
+_VOID = {"meta", "br", "link", "input"}
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Markup:

@@ -1,0 +1,64 @@
+"""`branik panel`: shows a running pair on a page in the browser."""
+
+import signal
+import time
+from contextlib import ExitStack, suppress
+from typing import Annotated
+
+import typer
+
+from branik.cli.run import Interpreter
+from branik.errors import UserError
+
+_DEFAULT_SITE = "open-line"
+
+
+def panel(
+    site: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SITE]",
+            help=f"For the virtual bench: a .toml file or a bundled name. Default: {_DEFAULT_SITE}.",
+        ),
+    ] = None,
+    bench: Annotated[
+        str, typer.Option(metavar="virtual|FILE", help="A bench file's pair is only watched.")
+    ] = "virtual",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="On 127.0.0.1; 0 takes any free one.")] = 0,
+    open_browser: Annotated[bool, typer.Option("--open", help="Open the page in the browser.")] = False,
+    interpreter: Annotated[
+        Interpreter | None, typer.Option(help="For the virtual bench. Default: MicroPython where it runs.")
+    ] = None,
+) -> None:
+    """Show a running pair on a live page."""
+    import webbrowser
+
+    from branik.bench.live import LivePair
+    from branik.bench_file import load_bench_file
+    from branik.panel.panel import virtual_panel, watching_panel
+    from branik.panel.server import PanelServer
+    from branik.site import load_site
+    from branik.textfile import is_path, quoted
+
+    if bench != "virtual" and not is_path(bench):
+        raise UserError(
+            f"--bench: {quoted(bench)} has no panel. Use virtual, or a bench file that ends in .toml."
+        )
+    if bench != "virtual" and (site or interpreter):
+        raise UserError("--bench: a bench file says what its boards run. Leave out SITE and --interpreter.")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the bench's processes end too
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        server = stack.enter_context(PanelServer(port))
+        pair = None
+        if bench == "virtual":
+            loaded = load_site(site or _DEFAULT_SITE)
+            pair = stack.enter_context(LivePair(loaded, interpreter=interpreter, ptys=False))
+        shown = stack.enter_context(virtual_panel(pair) if pair else watching_panel(load_bench_file(bench)))
+        stack.enter_context(server.serving(shown))
+        print(f"The panel is at {server.url}  Ctrl-C stops it.", flush=True)
+        if open_browser:
+            webbrowser.open(server.url)
+        while True:
+            time.sleep(0.2)
+            if pair:
+                pair.check()

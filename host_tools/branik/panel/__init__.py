@@ -1,0 +1,1 @@
+"""The live panel: a page on loopback that shows a running pair."""
