@@ -1,12 +1,13 @@
 # Every target sets up .venv by itself. Python 3.11 or later is needed: make PYTHON=python3.12 ...
 PYTHON ?= python3
+BENCH ?= bench.toml
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test lint docs
+.PHONY: help install demo test flash lint docs
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -18,6 +19,9 @@ demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault
 
 test: $(INSTALLED) ## Run the unit, host and bench tests
 	$(BIN)/pytest -n auto
+
+flash: $(INSTALLED) ## Flash the boards of bench.toml, or of BENCH=FILE
+	@$(BIN)/branik flash --bench '$(BENCH)'
 
 lint: $(INSTALLED) typings/.installed ## Check style and types of host and firmware
 	$(BIN)/ruff check .

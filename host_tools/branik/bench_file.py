@@ -114,14 +114,8 @@ class BenchFile(Table):
         ]
         for bus, adapter in self.adapters().items():
             # Two adapters may both have a channel 0, where an option says which adapter is meant.
-            named.append(
-                (
-                    f"{bus}.channel",
-                    adapter.channel
-                    if isinstance(adapter.channel, str) and not adapter.options
-                    else repr(adapter),
-                )
-            )
+            is_a_name = isinstance(adapter.channel, str) and not adapter.channel.isdigit()
+            named.append((f"{bus}.channel", adapter.channel if is_a_name else repr(adapter)))
         for key, value in named:
             if value is not None and users.setdefault(value, key) != key:
                 raise Refusal(

@@ -38,14 +38,14 @@ class Identity:
         return "is in maintenance mode" if self.state == "maintenance" else "does not answer"
 
 
-def identify(role: str, port_name: str, within_s: float = ANSWER_S) -> Identity:
+def identify(role: str, port_name: str, within_s: float | None = None) -> Identity:
     """`role` is for messages."""
     heard = b""
     with closing(open_port(role, port_name)) as port:
         asked_s = -_ASK_AGAIN_S
         started_s = time.monotonic()
         try:
-            while (now_s := time.monotonic() - started_s) < within_s:
+            while (now_s := time.monotonic() - started_s) < (within_s or ANSWER_S):
                 if now_s - asked_s >= _ASK_AGAIN_S:
                     port.write(_QUESTIONS)
                     asked_s = (

@@ -113,7 +113,7 @@ class SimulatedBench:
                         max(0, min(started_s + self.world.next_us() / 1e6 - time.monotonic(), 0.02))
                     )
                     # A machine that falls behind lets time slip rather than race to catch up.
-                    started_s = max(started_s, time.monotonic() - self.world.now_us / 1e6 - 0.05)
+                    started_s = max(started_s, time.monotonic() - self.world.next_us() / 1e6 - 0.05)
                     until_us = (time.monotonic() - started_s) * 1e6
                     while self.world.next_us() <= until_us and not self._closing:
                         self.world.step()

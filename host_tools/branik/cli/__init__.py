@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from branik import __version__
-from branik.cli import build, check, panel, replay, run, wiring
+from branik.cli import boards, build, check, flash, panel, replay, run, wiring
 from branik.errors import UserError
 from branik.terminal import plain
 
@@ -23,6 +23,8 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(check.check)
 app.command()(build.build)
+app.command()(boards.boards)
+app.command()(flash.flash)
 app.command()(wiring.wiring)
 app.command()(replay.replay)
 app.command()(panel.panel)

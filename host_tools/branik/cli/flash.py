@@ -1,0 +1,123 @@
+"""`branik flash`: flashes a bench's boards and checks what they then run."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from branik.cli.build import RuntimeOption
+from branik.terminal import plain
+
+if TYPE_CHECKING:
+    from branik.flash.flasher import Job
+
+
+class Board(StrEnum):
+    A = "A"
+    B = "B"
+    RIG = "rig"
+
+
+def flash(
+    bench: Annotated[str, typer.Option(metavar="FILE", help="The bench file.")] = "bench.toml",
+    site: Annotated[
+        str | None, typer.Option("--site", metavar="SITE", help="In place of the bench file's site.")
+    ] = None,
+    only: Annotated[
+        list[Board] | None, typer.Option(case_sensitive=False, help="This board alone; may be repeated.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would be done, and stop nothing.")
+    ] = False,
+    again: Annotated[
+        bool, typer.Option("--again", help="Go through the files of a board that seems up to date.")
+    ] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Overwrite a board that has another role or another program.")
+    ] = False,
+    runtime: RuntimeOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")] = False,
+) -> None:
+    """Flash A, B and the rig, and check what they then run."""
+    from branik.bench_file import load_bench_file
+    from branik.flash.flasher import Flasher
+    from branik.site import load_site
+
+    file = load_bench_file(bench)
+    loaded = load_site(site) if site else file.site
+    flasher = Flasher(file, loaded, replace, again)
+    jobs = flasher.survey([board.value for board in only or ()])
+    if not as_json:
+        for job in jobs:
+            print(plain(_intention(job)), flush=True)
+    if not dry_run:
+        with _progress_bars() as progress:
+            flasher.carry_out(jobs, runtime, progress)
+    if as_json:
+        print(
+            json.dumps({"dry_run": dry_run, "site": loaded.name, "boards": [_to_json(job) for job in jobs]})
+        )
+    elif dry_run:
+        print("This was a dry run: nothing has been changed.")
+    else:
+        for job in jobs:
+            print(plain(_outcome(job)))
+            if job.place != file.places()[job.role]:
+                print(plain(f'Add under [{job.role}]: serial_number = "{job.place.serial_number}"'))
+
+
+def _intention(job: "Job") -> str:
+    image = f"firmware {job.image.firmware_crc:08x}, site {job.image.site_crc:08x}"
+    if job.method == "uf2":
+        return f"{job.role}: {job.where} is in boot mode. To copy: a UF2 with {image}."
+    if job.method == "none":
+        return f"{job.role}: {job.where} is up to date."
+    return f"{job.role}: {job.where} {job.before}. To update by mpremote: {image}."
+
+
+def _outcome(job: "Job") -> str:
+    written, removed = job.changes
+    counts = f" Files written and read back: {len(written)}." * (job.method == "mpremote")
+    return f"{job.role}: checked: it {job.after}.{counts}" + f" Removed: {', '.join(removed)}." * bool(
+        removed
+    )
+
+
+def _to_json(job: "Job") -> dict[str, object]:
+    return {
+        "role": job.role,
+        "method": job.method,
+        "port": job.where,
+        "serial_number": job.place.serial_number,
+        "firmware": f"{job.image.firmware_crc:08x}",
+        "site": f"{job.image.site_crc:08x}",
+        "written": job.changes.written,
+        "removed": job.changes.removed,
+        "verified": job.after is not None,
+    }
+
+
+@contextmanager
+def _progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+    """One for each board, on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda role, sent, total: None
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, TaskID
+
+    tasks: dict[str, TaskID] = {}
+    columns = ("{task.description}", BarColumn(), DownloadColumn())
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bars:
+
+        def show(role: str, sent: int, total: int) -> None:
+            if role not in tasks:
+                tasks[role] = bars.add_task(role)
+            bars.update(tasks[role], completed=sent, total=total)
+
+        yield show
