@@ -7,7 +7,7 @@ STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test flash lint docs
+.PHONY: help install demo test flash lint docs picture
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -32,6 +32,9 @@ lint: $(INSTALLED) typings/.installed ## Check style and types of host and firmw
 docs: $(INSTALLED) ## Rewrite the generated tables and diagrams in docs/
 	@$(BIN)/python -m branik.reference
 	@$(BIN)/python -m branik.drawings
+
+picture: $(INSTALLED) ## Retake docs/panel.png; needs Chromium
+	$(BIN)/python -m branik.panel.picture docs/panel.png
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("branik needs Python 3.11 or later: make PYTHON=...")'

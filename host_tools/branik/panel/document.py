@@ -36,10 +36,10 @@ def document(panel: Panel, token: str) -> str:
         tag("p", BENCH_MODEL, class_="model") if site.bench_model else None,
         tag("p", tag("i", id="pulse"), tag("span", id="clock"), class_="live"),
     )
-    sources = "Sections by the pair's word. " + (
-        "Trains, lamps, barriers and relays as the rig has them."
+    sources = (
+        "Sections are the pair's own word; trains, lamps, barriers and relays are the rig's."
         if panel.desk
-        else "So is all else; lamps are sampled, and do not show their true rhythm."
+        else "All is the pair's own word. Lamps are sampled, and do not show their true rhythm."
     )
     main = tag(
         "main",

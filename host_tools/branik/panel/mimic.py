@@ -12,9 +12,9 @@ from branik.site import Site, Track
 
 WIDTH = 1240
 _MIDDLE = WIDTH / 2
-_KNOTS_PX = (150, _MIDDLE - 90, _MIDDLE + 90, WIDTH - 150)  # P1 to P4
+_KNOTS_PX = (170, _MIDDLE - 90, _MIDDLE + 90, WIDTH - 170)  # P1 to P4
 _ROAD_PX = 42  # half its width
-_ABOVE_PX, _BELOW_PX, _LEVEL_PX = 58, 40, 30  # of a track's row
+_ABOVE_PX, _BELOW_PX, _LEVEL_PX = 58, 36, 32  # of a track's row
 _BOOM_PX = 13
 _LABEL_PX = 62
 
@@ -130,7 +130,7 @@ def _sidelines(row: Row, sections_m: dict[str, tuple[float, float]]) -> Iterator
         path = [(turnout, row.y + 6), (turnout + outward * 16, y), (end, y)]
         yield tag("polyline", points=coordinates(path), class_="rail")
         yield line(x, y - 7, x, y + 7, "point")
-        yield text(point.name.partition(".")[2], x - outward * 16, y - 5, "middle", "faint")
+        yield text(point.name.partition(".")[2], x - outward * 16, y + 17, "middle", "faint")
         if point.name in sections_m:
             yield _section(point.name, min(x, end), max(x, end), y, y + 17, 6)
 

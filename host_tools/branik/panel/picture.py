@@ -16,6 +16,7 @@ from branik.site import load_site
 NO_CHROMIUM = "there is no Chromium: install it, or give its path in BRANIK_CHROMIUM"
 _OFFLINE = (
     "--disable-gpu",
+    "--disable-lcd-text",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",
@@ -60,6 +61,8 @@ def main(output: str) -> None:
         page.click("text=Inject")
         page.wait_for_selector('#events >> text="road closed"')
         page.wait_for_selector('#alarms [data-kind="disturbance"]')
+        page.wait_for_selector('#events tr:first-child >> text="A B"')
+        page.wait_for_selector('[data-shows="road"][data-state="closed"]')
         page.set_viewport_size({"width": 1280, "height": page.evaluate("document.body.scrollHeight")})
         page.screenshot(path=output)
 

@@ -40,8 +40,8 @@ function train({ left, right, y, speed_kmh }) {
   const [tail, head] = way > 0 ? [Math.min(left, right - 14), right] : [Math.max(right, left + 14), left];
   const corners = [tail, y - 9, head, y - 9, head - way * 10, y - 23, tail, y - 23];
   const body = shape("polygon", { points: corners.join(" ") });
-  if (right - left < 70) return [body];
-  return [body, shape("text", { x: (left + right) / 2, y: y - 12 }, `${Math.abs(speed_kmh).toFixed(0)} km/h`)];
+  const behind = { x: tail - way * 5, y: y - 12, "text-anchor": way > 0 ? "end" : "start" };
+  return [body, shape("text", behind, `${Math.abs(speed_kmh).toFixed(0)} km/h`)];
 }
 
 function mendButton([kind, target]) {
