@@ -230,6 +230,7 @@ class Console:
         if self._words.json:
             out.text(b"command", entry.name)
             out.text(b"help", entry.help)
+            out.flag(b"report", not entry.run)  # it only reads, and takes no arguments
         else:
             out.text(entry.name, entry.help)
 

@@ -1,7 +1,7 @@
 """The firmware's faults and disturbances, with their causes and remedies. The host reads them only here."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 from branik import firmware_modules
 
@@ -30,6 +30,21 @@ def all_causes() -> dict[int, Cause]:
         code: Cause(code, name.decode(), is_fault, detail.decode(), cause.decode(), remedy.decode())
         for code, (name, is_fault, detail, cause, remedy) in sorted(defined.items())
     }
+
+
+def causes_table(is_fault: bool) -> str:
+    from branik.reference import table
+
+    rows = (
+        (code, f"`{one.name}`", one.detail, one.cause, one.remedy)
+        for code, one in all_causes().items()
+        if one.is_fault == is_fault
+    )
+    return table(("code", "name", "names the", "cause", "remedy"), rows)
+
+
+faults_table = partial(causes_table, True)
+disturbances_table = partial(causes_table, False)
 
 
 def cause_name(code: int) -> str:

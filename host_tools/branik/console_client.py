@@ -24,6 +24,10 @@ _LONGEST_LINE = 4096
 _MOST_BYTES = 1 << 20
 
 
+class Refused(UserError):
+    """The board has answered, and will not do it."""
+
+
 class ConsoleClient:
     """Each request carries a tag that its closing row repeats, so stale answers and junk are passed over.
 
@@ -51,11 +55,13 @@ class ConsoleClient:
         """The rows of a report in which no key repeats, as one."""
         return {key: value for row in self.ask(command) for key, value in row.items()}
 
-    def do(self, command: str) -> None:
+    def do(self, command: str) -> list[Row]:
         """Sends an action once only, since a lost answer does not mean that it was not carried out."""
         self._heard = False
-        if self._exchange(command)[1] is None:
+        rows, closing = self._exchange(command)
+        if closing is None:
             raise self._no_answer(command)
+        return rows
 
     def _exchange(self, command: str) -> tuple[list[Row], Row | None]:
         plain = command.isascii() and command.isprintable() and not set(command) & set("|{}>")
@@ -72,7 +78,7 @@ class ConsoleClient:
             raise UserError(f"{self._name}: the port failed ({error}). Check the USB cable.") from error
         if closing is not None and "refused" in closing:
             reason = "".join(c if c.isprintable() else "?" for c in str(closing["refused"]))
-            raise UserError(f"{self._name}: '{command}' was refused: {reason}")
+            raise Refused(f"{self._name}: '{command}' was refused: {reason}")
         return rows, closing
 
     def _collect(self) -> tuple[list[Row], Row | None]:

@@ -32,6 +32,10 @@ BLOCKS = {
     "scenario-keys": "branik.reference:scenario_keys",
     "bundled-scenarios": "branik.reference:bundled_scenarios",
     "fault-kinds": "branik.reference:fault_kinds",
+    "faults": "branik.causes:faults_table",
+    "disturbances": "branik.causes:disturbances_table",
+    "can-messages": "branik.canbus.dbc:messages_table",
+    "serve-orders": "branik.bench.orders:orders_table",
     "judge-rules": "branik.reference:judge_rules",
 }
 

@@ -116,6 +116,13 @@ def locate(name_or_path: str | Path, folder: Path, what: str) -> Path:
     return folder / f"{name_or_path}.toml"
 
 
+def encoding_of(start: bytes) -> str:
+    """By a file's first four bytes."""
+    encodings = [name for mark, name in _MARKS if start.startswith(mark)]
+    encodings += [name for zeros, name in _ZEROS if re.match(zeros, start)]
+    return encodings[0] if encodings else "utf-8"
+
+
 def read_text(path: Path) -> str:
     """A file's text, however an editor saved it, with plain line ends."""
     try:
@@ -126,10 +133,8 @@ def read_text(path: Path) -> str:
         raise UserError(f"{plain(path)}: cannot be read ({cause}). Check the path.") from None
     if len(data) > MAX_FILE_BYTES:
         raise UserError(f"{plain(path)}: is over the limit of {MAX_FILE_BYTES:,} bytes. Split or shorten it.")
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)]
-    encodings += [name for zeros, name in _ZEROS if re.match(zeros, data)]
     try:
-        text = data.decode(encodings[0] if encodings else "utf-8")
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise UserError(

@@ -30,6 +30,7 @@ from branik.textfile import quoted, suggestion, validate
 LEAD_S = 0.5  # the rig plays from a plan, so an order takes effect this much later
 _STEP_S = 0.04
 _MOST_BEHIND_S = 0.2
+_RESTART_S = 1.5  # for a system to start, and for a mended cause to be seen gone
 _RUN_UP_M = 2
 _LEAST_SPEED_KMH = 1
 
@@ -117,6 +118,25 @@ class LivePair:
     def now_s(self) -> float:
         return self.session.now_s
 
+    def glance(self) -> str:
+        """The crossing in one line: the rig's wires, and the pair's word on sections and causes."""
+        with self.lock:
+            levels, traffic = self.session.wires.levels, self.session.traffic
+            parts = []
+            if booms := self.site.booms():
+                ends = [end for end in ("up", "down") if all(levels[f"barrier.{b}.{end}"] for b in booms)]
+                parts.append(f"barriers {ends[0] if ends else 'moving'}")
+            if any(level for wire, level in levels.items() if wire.startswith("bell.")):
+                parts.append("bells")
+            busy = {f"{r.section} {r.state}" for r in traffic.latest.values() if r.state != "clear"}
+            parts += sorted(busy) or ["track clear"]
+            if all(levels[f"healthy.{system}"] for system in SYSTEMS):
+                parts.append("healthy")
+            else:
+                causes = dict.fromkeys(filter(None, traffic.first_cause.values()))
+                parts.append(" ".join(["FAULT", *causes]))
+            return ", ".join(parts + ["disturbance"] * levels["disturbance"])
+
     def trains(self) -> list[TrainNow]:
         with self.lock:
             return [
@@ -177,6 +197,16 @@ class LivePair:
                     self.session.sabotage(self._start_s(), *key, False)
                 else:
                     self._plan([plan.Step(0, line, False)], self._start_s())
+
+    def recover(self) -> None:
+        """Mends every fault, and resets sections and faults once no train is left on the track."""
+        with self.lock:
+            if self.faults:
+                self.mend()
+            clear_s = max((run.end_s for run in self._runs), default=0)
+            self._keys_free_s = max(self._keys_free_s, clear_s, self._start_s() + _RESTART_S)
+            self.turn_key("reset_section_forced", "all")
+            self.turn_key("reset_faults")
 
     def turn_key(self, do: str, target: str | None = None) -> None:
         """A scenario's command, given at the cabinet."""

@@ -17,6 +17,7 @@ from branik.bench.rig_client import Change, RigClient, protocol
 from branik.bench.traffic import Traffic
 from branik.bench.wires import Wires
 from branik.bench.world import Conditions
+from branik.canbus import logs
 from branik.console_client import IDLE_CALL_S, ConsoleClient
 from branik.errors import UserError
 from branik.fault_kinds import SYSTEMS
@@ -245,7 +246,7 @@ def record(
 ) -> Recording:
     conditions = Conditions(seed=scenario.seed, noise_ma=scenario.sensors.noise_ma)
     with ExitStack() as stack:
-        logger = stack.enter_context(can.Logger(can_log)) if can_log else None
+        logger = stack.enter_context(logs.writing(can_log, "--can-log")) if can_log else None
         opened = stack.enter_context(
             closing(open_bench(bench, scenario.site, conditions, interpreter, runtime))
         )

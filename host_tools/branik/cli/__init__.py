@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from branik import __version__
-from branik.cli import boards, build, check, flash, panel, replay, run, wiring
+from branik.cli import boards, build, can, check, console, flash, log, panel, replay, run, serve, wiring
 from branik.errors import UserError
 from branik.terminal import plain
 
@@ -26,6 +26,11 @@ app.command()(build.build)
 app.command()(boards.boards)
 app.command()(flash.flash)
 app.command()(wiring.wiring)
+app.command()(serve.serve)
+app.command()(console.console)
+app.command()(log.log)
+app.command()(can.can)
+app.command()(can.dbc)
 app.command()(replay.replay)
 app.command()(panel.panel)
 

@@ -20,15 +20,17 @@ def download(
     client: ConsoleClient,
     journal: Journal | None = None,
     progress: Callable[[int, int], None] | None = None,
+    newest: int | None = None,
 ) -> Journal:
     """Adds to `journal` what the board has recorded since, and reports progress as (done, total).
 
     `journal` grows page by page, so after an error or an interrupt the same call carries on from there.
+    An empty one starts with the `newest` so many records, if that is given.
     """
     journal = Journal() if journal is None else journal
     first, end = _extent(client)
-    _check_same_journal(client, journal, first, end)
-    start = position = max(first, journal.next_sequence)
+    _compare_last(client, journal, first, end)
+    start = position = max(first, journal.next_sequence or (end - newest if newest else 0))
     while position < end:
         page = _page(client, position)
         if not page:
@@ -39,6 +41,12 @@ def download(
         if progress:
             progress(min(position, end) - start, end - start)
     return journal
+
+
+def check_same_journal(client: ConsoleClient, journal: Journal) -> None:
+    """Raises UserError if the records in hand are not this board's."""
+    if journal.records:
+        _compare_last(client, journal, *_extent(client))
 
 
 def set_clock(client: ConsoleClient, now: datetime | None = None) -> None:
@@ -57,7 +65,7 @@ def _extent(client: ConsoleClient) -> tuple[int, int]:
     return first, end
 
 
-def _check_same_journal(client: ConsoleClient, journal: Journal, first: int, end: int) -> None:
+def _compare_last(client: ConsoleClient, journal: Journal, first: int, end: int) -> None:
     """Compares the last record in hand with the board's, where the board still has it."""
     if not journal.records or journal.records[-1].sequence < first:
         return

@@ -1,0 +1,1 @@
+"""The pair's CAN traffic as a monitor sees it: its DBC file, its logs, and what is wrong with it."""

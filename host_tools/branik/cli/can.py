@@ -1,0 +1,171 @@
+"""`branik can` and `branik dbc`: the pair's CAN traffic, and its definition."""
+
+import json
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from branik.cli.attaching import Bench
+from branik.errors import UserError
+from branik.terminal import plain
+
+if TYPE_CHECKING:
+    from branik.bench_file import Adapter
+
+
+def dbc() -> None:
+    """Print the DBC file of the pair's CAN messages."""
+    from branik.canbus.dbc import database
+
+    print(database().as_dbc_string().replace("\r\n", "\n"), end="")
+
+
+def can(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A CAN log, in place of adapters.", readable=False)
+    ] = None,
+    bench: Bench = None,
+    interface: Annotated[
+        str | None, typer.Option(help="A python-can interface, such as slcan or pcan.")
+    ] = None,
+    channel: Annotated[list[str] | None, typer.Option(help="Its channel; give two for both buses.")] = None,
+    site: Annotated[str | None, typer.Option(help="The site, for the names of sections and points.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, help="Listen this long. Default: until Ctrl-C.")
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Show every frame, not only changes.")] = False,
+    quiet: Annotated[bool, typer.Option("--summary", help="Show only the counts.")] = False,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the frames, in the format its suffix names.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the counts as JSON; with --all, the frames too.")
+    ] = False,
+) -> None:
+    """Listen to the CAN buses or read a log: decode, and count bad, late and missing frames."""
+    from branik.attach import find_bench
+    from branik.canbus import logs
+    from branik.canbus.listening import Adapters
+    from branik.canbus.monitor import Monitor
+    from branik.names import Names
+    from branik.site import load_site
+    from branik.table import crossing_table
+
+    if sum(map(bool, (file, bench, interface or channel))) > 1:
+        raise UserError("Give one source of frames: a log file, --bench, or --interface with --channel.")
+    if file and seconds is not None:
+        raise UserError("--seconds is for live adapters. Leave it out to read a file.")
+    if file and save and file.resolve() == save.resolve():
+        raise UserError(f"--save: {plain(save)} is the file being read. Choose another name.")
+    loaded = load_site(site) if site else None
+    adapters = _given_adapters(interface, channel or [])
+    if not file and not adapters:
+        found = find_bench(
+            bench, "can", "--interface and --channel; or give a log from 'branik run demo --can-log F.log'"
+        )
+        adapters, loaded = found.adapters(), loaded or found.site
+        if not adapters:
+            raise UserError(f"{found.name}: can1: is missing. Add the adapter on that bus.")
+    names = Names(crossing_table(loaded)["names"] if loaded else None)
+    source = logs.LogFile(file) if file else Adapters(adapters, seconds)
+    monitor = Monitor(tuple(adapters))
+    failure = None
+    with ExitStack() as stack:
+        writer = stack.enter_context(logs.writing(save, "--save")) if save else None
+        _say_how_it_listens(adapters)
+        opening = '{"frames": ['
+        try:
+            for message in source:
+                frame = monitor.hear(message)
+                if writer:
+                    writer(message)
+                if as_json and every and not quiet:
+                    print(opening, json.dumps(frame.to_json()), sep="\n", end="")
+                    opening = ","
+                elif (every or frame.is_news) and not (quiet or as_json):
+                    print(plain(f"{frame.t:10.3f}  {frame.bus}  {frame.text(names, every)}"), flush=not file)
+        except KeyboardInterrupt:
+            if file:
+                raise
+        except UserError as error:
+            if not monitor.frames:
+                raise
+            failure = error  # what was counted until then is still worth having
+    counts = {
+        "heard": monitor.frames,
+        "duration_s": round(monitor.now_s, 3),
+        "unreadable": source.unreadable,
+        "buses": monitor.summary(),
+    }
+    if as_json:
+        print("], " + json.dumps(counts)[1:] if opening == "," else json.dumps(counts))
+    else:
+        _print_counts(counts)
+    if failure:
+        raise failure
+
+
+def _given_adapters(interface: str | None, channels: list[str]) -> dict[str, "Adapter"]:
+    from branik.bench_file import Adapter
+    from branik.fault_kinds import BUSES
+    from branik.textfile import validate
+
+    if bool(interface) != bool(channels) or len(channels) > len(BUSES) or len(set(channels)) < len(channels):
+        raise UserError(
+            "Give --interface with one --channel for each bus, as: --interface socketcan --channel can0"
+        )
+    return {
+        bus: validate(
+            Adapter,
+            {"interface": interface, "channel": int(name) if name.isdecimal() else name},
+            Path("--interface"),
+        )
+        for bus, name in zip(BUSES, channels, strict=False)
+    }
+
+
+def _say_how_it_listens(adapters: dict[str, "Adapter"]) -> None:
+    from branik.bench.adapters import LISTEN_ONLY
+
+    for bus, adapter in adapters.items():
+        note = f"Listening to {bus} on {adapter.channel}."
+        if adapter.interface not in LISTEN_ONLY:
+            note += (
+                f" python-can cannot make a {adapter.interface} adapter listen only. Set that in its driver,"
+                " or its acknowledgements can hide a missing partner."
+            )
+        print(plain(note), file=sys.stderr)
+
+
+def _print_counts(counts: dict[str, Any]) -> None:
+    from branik.canbus.monitor import COLUMNS, UNNAMED
+    from branik.fault_kinds import SYSTEMS
+
+    width = max((len(plain(bus)) for bus in counts["buses"]), default=0)
+    print(f"\n{counts['heard']:,} frames in {counts['duration_s']:g} s")
+    print(" " * (width + 3), *(f"{column:>8}" for column in COLUMNS), sep="  ")
+    notes = []
+    for bus, own in counts["buses"].items():
+        for system in SYSTEMS:
+            cells = (f"{own[system][column]:>{max(len(column), 8)},}" for column in COLUMNS)
+            print(f"{plain(bus):<{width}}  {system}", *cells, sep="  ")
+            if own[system]["silent"]:
+                since_s = own[system]["last_heard_s"]
+                notes.append(
+                    f"{bus}: {system} "
+                    + ("was never heard." if since_s is None else f"is silent since {since_s} s.")
+                )
+        notes += [
+            f"{bus}: {own[key]:,} {key.replace('_frames', '')} frames."
+            for key in ("foreign", "error_frames")
+            if own[key]
+        ]
+    if counts["unreadable"]:
+        notes.append(f"{counts['unreadable']:,} lines or blocks could not be read, and were skipped.")
+    if UNNAMED in counts["buses"]:
+        notes.append("This format does not name the bus, so one copy of each frame is left unchecked.")
+    for note in notes:
+        print(plain(note))
