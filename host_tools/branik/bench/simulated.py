@@ -55,7 +55,7 @@ class SimulatedBench:
         self.channels = {bus: f"branik-{uuid.uuid4()}-{bus}" for bus in BUSES}
         self._adapters = {bus: self._open_bus(bus) for bus in BUSES}
         self.buses = {bus: self._open_bus(bus) for bus in BUSES}
-        self._orders: queue.SimpleQueue[tuple[int, str, str, bool]] = queue.SimpleQueue()
+        self._orders: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._output: dict[str, bytearray] = {role: bytearray() for role in ROLES}
         self._unanswered = 0
         self._failure: Exception | None = None
@@ -77,7 +77,10 @@ class SimulatedBench:
         return sorted(heard, key=lambda message: message.timestamp)
 
     def sabotage(self, clock_s: float, kind: str, target: str, is_on: bool) -> None:
-        self._orders.put((round(clock_s * 1e6), kind, target, is_on))
+        self._orders.put(lambda: self.world.sabotage(round(clock_s * 1e6), kind, target, is_on))
+
+    def tell(self, clock_s: float, role: str, name: str, value: object) -> None:
+        self._orders.put(lambda: self.world.tell(round(clock_s * 1e6), role, name, value))
 
     def check(self) -> None:
         if self._failure:
@@ -138,7 +141,7 @@ class SimulatedBench:
             while data := self._ports[role].read():
                 self.world.write_serial(role, data)
         while not self._orders.empty():
-            self.world.sabotage(*self._orders.get())
+            self._orders.get()()
         for name, adapter in self._adapters.items():
             while message := adapter.recv(0):
                 if not message.is_extended_id:

@@ -136,8 +136,11 @@ class World:
                 "output_stuck": ("output_stuck", healthy * is_on),
             }.get(kind, (kind, is_on))
             lasts = name in ("frozen", "stuck_low", "output_stuck", "console_unread")
-            # Told a little early, so that it can fall inside a cycle's work.
-            self._at(time_us - 10_000, partial(self._tell, target, time_us, name, value, lasts))
+            self.tell(time_us, target, name, value, lasts)
+
+    def tell(self, time_us: int, role: str, name: str, value: object, lasts: bool = False) -> None:
+        """Sends an event to one node: a little early, so that it can fall inside a cycle's work."""
+        self._at(time_us - 10_000, partial(self._tell, role, time_us, name, value, lasts))
 
     def _tell(self, role: str, time_us: int, name: str, value: object, lasts: bool) -> None:
         if lasts:

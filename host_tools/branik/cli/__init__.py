@@ -8,7 +8,21 @@ from typing import Annotated
 import typer
 
 from branik import __version__
-from branik.cli import boards, build, can, check, console, flash, log, panel, replay, run, serve, wiring
+from branik.cli import (
+    boards,
+    build,
+    can,
+    check,
+    console,
+    flash,
+    log,
+    panel,
+    replay,
+    run,
+    serve,
+    timing,
+    wiring,
+)
 from branik.errors import UserError
 from branik.terminal import plain
 
@@ -23,6 +37,7 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(check.check)
 app.command()(build.build)
+app.command()(timing.timing)
 app.command()(boards.boards)
 app.command()(flash.flash)
 app.command()(wiring.wiring)

@@ -24,4 +24,4 @@ class EmulatedPicos:
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
         config = {"flash_path": str(self._folder / f"flash-{role}.bin"), "step_us": self.lookahead_us}
-        return [sys.executable, "-m", "branik.bench.emulated"], config
+        return [sys.executable, "-m", "branik.bench.emulated.node"], config

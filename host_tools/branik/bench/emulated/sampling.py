@@ -28,7 +28,7 @@ _SKIPPED_SAMPLES = 2048  # then the hardware runs a sweep again, and would show 
 class Sampling:
     def __init__(self, mcu: RP2040, pio: Pio, board: ControllerBoard, seed: int) -> None:
         self.takes_shortcut = True
-        self.samples: Counter[int] = Counter()  # so far, by the levels of the multiplexers' pins
+        self._samples: Counter[int] = Counter()
         self._mcu, self._pio, self._front_end = mcu, pio, board.front_end
         self._first_pin, self._input = board.pins["mux_s0"], board.pins["wheel_adc"] - 26
         self._noise = np.resize(
@@ -50,6 +50,15 @@ class Sampling:
         board.before_analog_change = self._before_change
         board.handlers["dma_stop"] = self._stop_dma
         board.handlers["sample_lost"] = self._lose_sample
+
+    def samples(self) -> Counter[int]:
+        """How many have been taken so far, by the levels of the multiplexers' pins."""
+        self.catch_up()
+        if not self._to_skip:
+            return self._samples.copy()
+        sweeps, rest = divmod(self._skipped, len(self._sweep))
+        whole = Counter({pins: count * sweeps for pins, count in Counter(self._sweep).items()})
+        return self._samples + whole + Counter(self._sweep[:rest])
 
     def catch_up(self) -> None:
         store = self._store
@@ -83,7 +92,7 @@ class Sampling:
         value = int(level + sigma * self._noise[self._noise_at])
         self._noise_at = (self._noise_at + 1) % _NOISE_LENGTH
         self._mcu.adc.channel_values[self._input] = max(0, min(value, 4095))
-        self.samples[pins] += 1
+        self._samples[pins] += 1
         self._convert(channel)
 
     def _begins_skip(self, pins: int) -> bool:
@@ -111,9 +120,7 @@ class Sampling:
         return False
 
     def _end_skip(self) -> None:
-        self.catch_up()
-        for pins in self._sweep:
-            self.samples[pins] += self._to_skip // len(self._sweep)
+        self._samples = self.samples()
         self._to_skip = 0
         self._sweep.clear()
         self._hold(self._input)

@@ -37,6 +37,11 @@ class FrontEnd:
                 joined += 1
         return (total // joined if joined else 0), noise
 
+    def head_at(self, pins: int) -> int:
+        """The head that these pins select, or a negative number."""
+        enabled = [channels for number, channels in enumerate(self._channels) if not pins >> 4 + number & 1]
+        return enabled[0][pins & 15] if len(enabled) == 1 else -1
+
     def _level(self, head: int) -> int:
         if head >= self._heads or self.open >> head & 1:
             return 0

@@ -31,6 +31,7 @@ class Mcp2515Chip:
         self._on_online = on_online
         self.registers = bytearray(128)
         self.online = False
+        self.frames_read = 0
         self._acknowledged = False
         self._heard = b""
         self._busy_until_us = 0
@@ -78,6 +79,7 @@ class Mcp2515Chip:
         instruction = heard[0]
         if instruction & 0xF9 == 0x90:
             self.registers[CANINTF] &= ~(2 if instruction & 4 else 1)
+            self.frames_read += 1
         elif 0x40 <= instruction <= 0x45:
             control = TX_CONTROL[instruction >> 1 & 3]
             first = control + (6 if instruction & 1 else 1)

@@ -1,0 +1,59 @@
+"""An emulated Pico as a node of the bench. See `branik.bench.node` for what is said."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from branik.bench.emulated.pico import WATCHDOG_REASON, EmulatedPico
+from branik.bench.sim.board import NEVER_US, build
+
+_TRACEBACK = b"Traceback (most recent call last):"
+_LAST_WORDS_BYTES = 4096
+
+
+def power_up() -> tuple[EmulatedPico, dict[str, Any]]:
+    config = json.loads(sys.stdin.readline())
+    pico = EmulatedPico(
+        Path(config["flash_path"]).read_bytes(),
+        build(config["board"]),
+        config["start_us"],
+        dict(config["registers"]),
+        config["seed"],
+        config["drift_ppm"],
+        config["first_tick"],
+    )
+    return pico, config
+
+
+def serve(pico: EmulatedPico, config: dict[str, Any]) -> None:
+    """Until the chip resets, or the bench has gone."""
+    board, step_us = pico.board, config["step_us"]
+    last_words = b""
+    while not pico.has_reset:
+        # All nodes stop at the same multiples of a step, so none gets ahead of what the others tell it.
+        step = pico.now_us // step_us
+        print(json.dumps((step * step_us, board.outbox)), flush=True)
+        board.outbox.clear()
+        if not (line := sys.stdin.readline()):
+            sys.exit()
+        board.receive(json.loads(line)[1])
+        pico.run_until((step + 1) * step_us)
+        printed = bytes.fromhex("".join(event[2] for event in board.outbox if event[1] == "serial"))
+        last_words = (last_words + printed)[-_LAST_WORDS_BYTES:]
+    if _TRACEBACK in last_words:
+        traceback = last_words[last_words.rindex(_TRACEBACK) :].decode(errors="replace")
+        board.outbox.append([pico.now_us, "exception", traceback.replace("\r", "").strip()])
+    Path(config["flash_path"]).write_bytes(pico.flash())
+
+
+def report_reset(pico: EmulatedPico) -> None:
+    registers = pico.lasting_registers()
+    reset = [pico.now_us, "reset", registers[WATCHDOG_REASON], list(registers.items())]
+    print(json.dumps((NEVER_US, [*pico.board.outbox, reset])), flush=True)
+
+
+if __name__ == "__main__":
+    running = power_up()
+    serve(*running)
+    report_reset(running[0])

@@ -1,0 +1,81 @@
+"""`branik timing`: measures a site's image on the emulated Pico."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from branik.cli.build import RuntimeOption, SiteArgument
+from branik.terminal import plain
+
+_LEAST_SHARE = 0.005  # of a table's total; smaller rows are summed up
+
+
+def timing(
+    site: SiteArgument,
+    runtime: RuntimeOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON alone.")] = False,
+    profile: Annotated[
+        bool, typer.Option("--profile", help="Add each function's time and each module's heap.")
+    ] = False,
+) -> None:
+    """Measure the image on an emulated Pico under full traffic. It takes about a minute."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    from branik.image.runtime import find_runtime
+    from branik.site import load_site
+    from branik.timing.measure import measure
+
+    loaded, stock = load_site(site), find_runtime(runtime)
+    console = Console(stderr=True)
+    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        result = measure(loaded, stock, lambda what, done: bar.update(task, description=what, completed=done))
+    if as_json:
+        extra = {"profile": result.profile} if profile else {}
+        print(json.dumps(result.figures | {"problems": result.problems} | extra))
+    else:
+        if profile:
+            _print_rows("The worst cycle", result.profile["worst_cycle"], ("own_us",))
+            _print_rows("The mean cycle", result.profile["mean_cycle"], ("own_us",))
+            _print_rows("The heap", result.profile["heap"], ("code_bytes", "data_bytes"))
+        _print_figures(result.figures)
+        for problem in result.problems:
+            print(f"FAIL: {problem}")
+    raise typer.Exit(1 if result.problems else 0)
+
+
+def _print_figures(figures: dict[str, Any]) -> None:
+    share = figures["worst_cycle_ms"] / figures["cycle_ms"]
+    gain = figures["read_u16_us_per_sample"] / figures["scan_us_per_sample"]
+    lines = (
+        "{site}: system A on an emulated RP2040, {runtime}, {cycles} cycles under full traffic",
+        "  cycle period      {cycle_ms:g} ms",
+        "  worst cycle       {worst_cycle_ms:.2f} ms, {share:.0%} of the period",
+        "  typical cycle     {typical_cycle_ms:.2f} ms",
+        "  allocation        {alloc_bytes_per_cycle} bytes a cycle",
+        "  free heap         {heap_free_bytes:,} bytes",
+        "  sampling          {sample_hz_per_head:,} Hz a head",
+        "  scanning          {scan_us_per_sample:.3f} µs a sample",
+        "  polling read_u16  {read_u16_us_per_sample:.1f} µs a sample, {gain:.0f} times as much",
+        "  CAN               {can_roundtrip_us:.0f} µs to send one frame and receive one",
+        "A real Pico adds flash-cache misses, and up to {spi_wire_ms_per_cycle:.2f} ms a cycle for SPI.",
+    )
+    for line in lines:
+        print(plain(line.format(share=share, gain=gain, **figures)))
+
+
+def _print_rows(title: str, rows: list[dict[str, Any]], summed: tuple[str, ...]) -> None:
+    def size(row: dict[str, Any]) -> float:
+        return float(sum(row[key] for key in summed))
+
+    name, *columns = rows[0]
+    total = sum(map(size, rows))
+    shown = [row for row in rows if size(row) >= _LEAST_SHARE * total]
+    print(f"{title}: {total:,.0f} {summed[0].rpartition('_')[2]}")
+    print(*(f"{column:>10}" for column in columns), f" {name}")
+    for row in shown:
+        print(*(f"{row[column]:>10g}" for column in columns), f" {row[name]}")
+    print(f"and {total - sum(map(size, shown)):,.0f} in {len(rows) - len(shown)} smaller ones\n")

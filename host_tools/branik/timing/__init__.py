@@ -1,0 +1,1 @@
+"""Measures a built image on the emulated Pico, from outside it."""

@@ -1,0 +1,132 @@
+"""Runs system A's image on the emulated Pico under full traffic. B and the rig are virtual, for speed."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from branik.bench.emulated.picos import EmulatedPicos
+from branik.bench.session import Session
+from branik.bench.simulated import SimulatedBench
+from branik.bench.virtual import VirtualPicos
+from branik.bench.world import Conditions
+from branik.errors import UserError
+from branik.image.build import pico_contents
+from branik.image.contents import LABEL, ROLES
+from branik.site import Site
+from branik.timing import baseline, load
+
+_LEAD_S = 0.02
+_REOPENING_S = 0.6
+_PROFILE_KEYS = ("worst_cycle", "mean_cycle", "heap")
+_LARGEST_MODULES = 12
+
+Progress = Callable[[str, float], None]  # what is going on, and the share of it that is done
+
+
+@dataclass(frozen=True)
+class Timing:
+    figures: dict[str, Any]
+    profile: dict[str, list[dict[str, Any]]]
+    problems: list[str]  # each makes the figures worthless as proof
+
+
+class _Picos(EmulatedPicos):
+    def __init__(self, site: Site, folder: Path, runtime: bytes, figures: Path) -> None:
+        super().__init__(site, folder, runtime)
+        self._figures = figures
+        self._virtual = VirtualPicos(dict.fromkeys(ROLES, site), folder)
+        # A accepts only a partner with its own checksum, so B is labelled with a copy of the Pico's files.
+        held = pico_contents(site, "B")
+        label = json.loads(held.files[LABEL])
+        (folder / "B" / "pico.bin").write_bytes(b"".join(held.files[path] for path in label["files"]))
+        (folder / "B" / LABEL).write_text(json.dumps(label | {"files": ["pico.bin"]}))
+
+    def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
+        if role != "A":
+            return self._virtual.launch(role)
+        config = super().launch(role)[1] | {"figures_path": str(self._figures)}
+        return [sys.executable, "-m", "branik.timing.probe"], config
+
+
+def measure(real_site: Site, runtime: bytes, progress: Progress = lambda what, done: None) -> Timing:
+    site = load.shrunken(real_site)
+    with tempfile.TemporaryDirectory(prefix="branik-") as name:
+        path = Path(name, "figures.json")
+        progress("Booting", 0)
+        conditions = Conditions(drift_ppm=(0, -200))
+        bench = SimulatedBench(site, lambda folder: _Picos(site, folder, runtime, path), conditions)
+        try:
+            with closing(bench), closing(Session(bench, site)) as session:
+                polling_us = baseline.read_u16_us_per_sample(site, runtime, Path(name))
+                problems, console_bytes = _play(bench, session, progress)
+        except UserError as error:
+            raise _explained(error, path) from None
+        figures = json.loads(path.read_text()) if path.exists() else {}
+    if "cycle_ms" not in figures:
+        raise UserError("system A restarted under full traffic, so there are no figures.")
+    profile = {key: figures.pop(key) for key in _PROFILE_KEYS}
+    figures |= {"read_u16_us_per_sample": polling_us, "console_bytes": console_bytes}
+    if figures["alloc_bytes_per_cycle"]:
+        problems.append("the cycle allocates")
+    if figures["worst_cycle_ms"] >= figures["cycle_ms"]:
+        problems.append("a cycle overran its period")
+    about = {"site": site.name, "bench": bench.name, "runtime": bench.runtime}
+    return Timing(about | figures, profile, problems)
+
+
+def _play(bench: SimulatedBench, session: Session, progress: Progress) -> tuple[list[str], int]:
+    """What went wrong, and how much A's console said."""
+    session.port("B").write(b"help json\r")
+    session.commission()
+    # Without the service key the console refuses every action, so all that it lists can be asked.
+    listed = [line for line in _drain(session, "B").splitlines() if line.startswith(b'{"command"')]
+    commands = [json.loads(line)["command"] for line in reversed(listed)]
+    session.port("A").write("".join(f"{command} json\r{command}\r" for command in commands * 4).encode())
+
+    # The heads are damped directly: uploading so many edges to the rig would take longer than the run.
+    changes = load.head_changes(session.site)
+    start_s, duration_s = bench.clock_s() + _LEAD_S, changes[-1][0] + _REOPENING_S
+    bench.tell(start_s, "A", "measure", True)
+    bench.tell(start_s + duration_s, "A", "measure", False)
+    for t, damped in changes:
+        for system in ("A", "B"):
+            bench.tell(start_s + t, system, "damped", damped)
+    began_s, console_bytes = session.now_s, 0
+    while (done_s := bench.clock_s() - start_s) < duration_s + _LEAD_S:
+        progress("Running trains", max(done_s, 0) / duration_s)
+        session.run_for(0.1)
+        console_bytes += len(_drain(session, "A"))
+
+    problems = [
+        f"system {name} found a fault: {cause}"
+        for name, cause in session.traffic.first_cause.items()
+        if cause
+    ]
+    wires = session.recording(session.now_s).wires
+    if not any(
+        t > began_s and lit for name in wires if name.startswith("protected.") for t, lit in wires[name]
+    ):
+        problems.append("the crossing never closed for the trains")
+    if not console_bytes:
+        problems.append("the console never answered")
+    return problems, console_bytes
+
+
+def _drain(session: Session, system: str) -> bytes:
+    port, data = session.port(system), b""
+    while waiting := port.in_waiting:  # type: ignore[attr-defined]
+        data += port.read(waiting)
+    return data
+
+
+def _explained(error: UserError, path: Path) -> UserError:
+    if "MemoryError" not in str(error) or not path.exists():
+        return error
+    rows = json.loads(path.read_text())["heap"][:_LARGEST_MODULES]
+    largest = ", ".join(f"{row['module']} {row['code_bytes'] + row['data_bytes']}" for row in rows)
+    return UserError(f"{error}\nThe most heap, in bytes, was held by: {largest}.")
