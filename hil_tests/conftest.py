@@ -100,8 +100,8 @@ class Pair:
         """Powers the pair up, or skips the test and says what this bench lacks."""
         if self.bench_name == "emulated" and site != load_site("bench-model"):
             pytest.skip("the emulator is too slow for any site but bench-model")
-        if self.bench_name not in ("virtual", "emulated") and conditions.keys() - {"seed", "noise_ma"}:
-            pytest.skip(f"real boards cannot be given {', '.join(conditions)}")
+        if is_path(self.bench_name) and (simulated := conditions.keys() - {"seed", "noise_ma"}):
+            pytest.skip(f"real boards cannot be given {', '.join(sorted(simulated))}")
         self._stack.close()
         self._playing = None
         try:

@@ -27,6 +27,7 @@ from branik.site import Site
 from branik.usb import is_alive, open_port
 
 _LEAD_S = protocol.LEAD_US / 1e6 + 0.05
+_BUSY_HOST_S = 0.25  # real time goes on while this program waits for its turn
 _SLICE_S = 0.5  # the longest single wait
 _CHANGES_A_SECOND = 500  # that the rig surely takes in
 _BOOT_S = 10
@@ -112,7 +113,7 @@ class Session:
     def command(self, *commands: Command) -> None:
         """Turns the keys now, one after another, and returns when the last is let go."""
         steps = plan.steps_of(plan.key_spans(self.site, list(commands)))
-        start_s = self.now_s + 0.05
+        start_s = self.soonest_s(0.05)
         self.add(steps, start_s)
         self.run_until(start_s + steps[-1].t)
 
@@ -124,10 +125,18 @@ class Session:
                 f"fault kind {sabotage[0].kind}: a real rig has no wire for it. Use the virtual bench."
             )
         early = sum(step.t < 2 for step in steps)
-        self._zero_us = self.rig.now_us + round((_LEAD_S + early / _CHANGES_A_SECOND) * 1e6)
+        self._zero_us += round((self.soonest_s() + early / _CHANGES_A_SECOND) * 1e6)
         self.add(steps)
         for step in sabotage:
             self.sabotage(*step)
+
+    def soonest_s(self, lead_s: float = _LEAD_S) -> float:
+        """The first time that can still be planned for; by default, for a wheel."""
+        if self.bench.waits_for_host:
+            return self.now_s + lead_s
+        self.rig.wait(self.rig.now_us)  # the rig's time as last heard may be long past
+        self._take_news()
+        return self.now_s + lead_s + _BUSY_HOST_S
 
     def add(self, steps: Iterable[plan.Step], start_s: float = 0) -> None:
         for step in steps:

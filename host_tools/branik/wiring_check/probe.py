@@ -15,7 +15,6 @@ from branik.wiring_check.findings import Finding, Report
 _SETTLE_S = 0.06  # three cycles
 _LEAD_S = 0.02
 _LINK_S = 3
-_HEAD_LEAD_S = protocol.LEAD_US / 1e6 + 0.05
 
 
 class Stopped(Exception):
@@ -40,9 +39,8 @@ class Probe:
     @contextmanager
     def holding(self, name: str) -> Iterator[None]:
         """One line is on. It goes off before the next is looked at."""
-        lead_s = _HEAD_LEAD_S if name in self._heads else _LEAD_S
-        self.session.add([Step(lead_s, self.lines[name], True)], self.session.now_s)
-        self.session.run_for(lead_s + _SETTLE_S)
+        self.session.run_until(self._plan(name, True))
+        self.session.run_for(_SETTLE_S)
         try:
             yield
         except UserError as error:
@@ -50,9 +48,10 @@ class Probe:
             hint = f"with it on, a system stops. Is it on a power_off or hang pin? ({error})"
             self.report.findings.append(Finding("fault", (name,), hint))
             raise Stopped from None
-        self.session.add([Step(lead_s, self.lines[name], False)], self.session.now_s)
+        off_s = self._plan(name, False)
         if name not in self._heads:
-            self.session.run_for(2 * _LEAD_S)
+            self.session.run_until(off_s)
+            self.session.run_for(_LEAD_S)
         self.report.checked.add(name)
 
     def close_the_road(self) -> None:
@@ -82,3 +81,10 @@ class Probe:
 
     def named(self, prefix: str) -> list[str]:
         return [name for name in self.lines if name.startswith(prefix + ".")]
+
+    def _plan(self, name: str, level: bool) -> float:
+        """When it happens. Only a head's line has to reach the rig ahead of time."""
+        session = self.session
+        at_s = session.soonest_s() if name in self._heads else session.now_s + _LEAD_S
+        session.add([Step(at_s, self.lines[name], level)])
+        return at_s

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from branik import wiring
 from branik.bench import plan
-from branik.bench.rig_client import Change, protocol
+from branik.bench.rig_client import Change
 from branik.fault_kinds import SYSTEMS
 from branik.scenario import Command, Scenario
 from branik.wiring_check.findings import Finding, compare
@@ -79,7 +79,7 @@ def outputs(probe: Probe) -> None:
     crossed, is_healthy = [], make_healthy()
     if is_healthy:
         for number, steps in enumerate(_one_wheel_on_each_approach(probe)):
-            session.add(steps, session.now_s + protocol.LEAD_US / 1e6 + 0.05)
+            session.add(steps, session.soonest_s())
             watch.until(_both(f"protected.{number}"), 2 + closing_s)
             session.command(_FORCED_RESET)
         if is_healthy := open_the_road():
@@ -128,7 +128,8 @@ def _falls_in_the_wrong_order(probe: Probe, watch: _Watch) -> list[Finding]:
     """The systems always agree, except for a moment when A loses power: its outputs fall, then B's."""
     rig = probe.session.rig
     was_on = watch.samples[-1][0] & probe.sensed()
-    off_us, line = rig.now_us + 50_000, probe.lines["power_off.A"]
+    probe.session.run_for(0.01)  # for the rig's time
+    off_us, line = rig.now_us + 100_000, probe.lines["power_off.A"]
     rig.plan([Change(off_us, line, True), Change(off_us + 500_000, line, False)])
     while rig.now_us < off_us + 500_000 or rig.unread:
         rig.wait(off_us + 500_000)
