@@ -21,6 +21,7 @@ def wiring(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")] = False,
 ) -> None:
     """Find a swapped or missing wire on a bench. This turns its keys and restarts both systems."""
+    from branik.bench.adapters import LISTEN_ONLY
     from branik.bench.choice import open_bench
     from branik.bench.session import Session
     from branik.bench.world import Conditions
@@ -29,10 +30,14 @@ def wiring(
     from branik.textfile import is_path
     from branik.wiring_check import check_wiring
 
-    if site is None and is_path(bench):
-        loaded = load_bench_file(bench).site
-    else:
-        loaded = load_site(site or "bench-model")
+    file = load_bench_file(bench) if is_path(bench) else None
+    loaded = file.site if file and site is None else load_site(site or "bench-model")
+    for bus, adapter in file.adapters().items() if file else ():
+        if adapter.interface not in (*LISTEN_ONLY, "virtual"):
+            print(
+                f"{bus}: branik cannot make a {adapter.interface} adapter listen only. Set that yourself.",
+                file=sys.stderr,
+            )
     with (
         closing(open_bench(bench, loaded, Conditions())) as opened,
         closing(Session(opened, loaded)) as session,
