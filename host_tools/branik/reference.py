@@ -4,6 +4,7 @@ A page marks a block with `<!-- generated: NAME -->` and `<!-- end generated -->
 function that returns Markdown (`table` helps) and name it in BLOCKS.
 """
 
+import json
 import pkgutil
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,14 +13,19 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from branik import schema
+from branik.cli.plan_traffic import DAY_HEADINGS, day_cells
 from branik.fault_kinds import FAULT_KINDS
 from branik.judge import RULES
+from branik.planning.day import outcomes
+from branik.planning.timetable import Timetable, load_timetable
 from branik.resources import SCENARIOS_DIR, SITES_DIR
 from branik.scenario import Scenario, load_scenario
 from branik.site import Site, load_site
 from branik.textfile import Table, bundled_names, quoted, table_of
 
 DOCS_DIR = Path(__file__).resolve().parents[2] / "docs"
+SCHEMAS_DIR = DOCS_DIR / "schemas"
 
 BLOCKS = {
     "head-channels": "branik.drawings.tables:heads",
@@ -29,6 +35,8 @@ BLOCKS = {
     "parts-list": "branik.drawings.tables:parts_list",
     "site-keys": "branik.reference:site_keys",
     "bundled-sites": "branik.reference:bundled_sites",
+    "timetable-keys": "branik.reference:timetable_keys",
+    "mixed-day": "branik.reference:mixed_day",
     "scenario-keys": "branik.reference:scenario_keys",
     "bundled-scenarios": "branik.reference:bundled_scenarios",
     "fault-kinds": "branik.reference:fault_kinds",
@@ -67,12 +75,20 @@ def stale_pages(folder: Path = DOCS_DIR) -> list[Path]:
     ]
 
 
+def stale_schemas(folder: Path = SCHEMAS_DIR) -> dict[Path, str]:
+    """Each schema file that is missing or out of date, with its right text."""
+    fresh = {folder / schema.file_name(kind): schema.schema_text(kind) for kind in schema.MODELS}
+    return {
+        path: text for path, text in fresh.items() if not path.exists() or path.read_text("utf-8") != text
+    }
+
+
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     if field.default is None:
         return "none"
-    return f"`{list(field.default) if isinstance(field.default, tuple) else quoted(field.default)}`"
+    return f"`{json.dumps(field.default, ensure_ascii=False)}`"
 
 
 def _meaning(field: FieldInfo) -> str:
@@ -91,19 +107,25 @@ def _meaning(field: FieldInfo) -> str:
     )
 
 
-def _key_tables(model: type[Table]) -> Iterator[str]:
+def _key_tables(model: type[Table], path: str = "") -> Iterator[str]:
     inner = {name: table_of(field.annotation) for name, field in model.model_fields.items() if name != "site"}
     keys = [(name, field) for name, field in model.model_fields.items() if not inner.get(name)]
     yield table(("key", "default", "meaning"), ((f"`{n}`", _default(f), _meaning(f)) for n, f in keys))
     for name, field in model.model_fields.items():
         if child := inner.get(name):
-            yield f"### `[[{name}]]`" if get_origin(field.annotation) is list else f"### `[{name}]`"
+            yield (
+                f"### `[[{path}{name}]]`" if get_origin(field.annotation) is list else f"### `[{path}{name}]`"
+            )
             yield str(field.description)
-            yield from _key_tables(child)
+            yield from _key_tables(child, f"{path}{name}.")
 
 
 def site_keys() -> str:
     return "\n\n".join(_key_tables(Site))
+
+
+def timetable_keys() -> str:
+    return "\n\n".join(_key_tables(Timetable))
 
 
 def scenario_keys() -> str:
@@ -113,20 +135,20 @@ def scenario_keys() -> str:
 def bundled_sites() -> str:
     def row(name: str) -> tuple[object, ...]:
         site = load_site(name)
+        kinds = site.road_signals.types
+        signals = ", ".join(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds))
         delay = site.speed_delay and f"trains gain {site.speed_delay.max_acceleration_ms2:g} m/s²"
-        closure = "half-barriers" if site.barriers else "lights only"
-        return (
-            f"`{name}`",
-            f"{site.line_speed_kmh:g}",
-            len(site.track),
-            site.track[0].layout,
-            closure,
-            delay or "none",
-        )
+        counts = (len(site.track), len(site.points()), signals, len(site.barrier_pairs()))
+        return (f"`{name}`", f"{site.line_speed_kmh:g}", *counts, delay or "none")
 
-    return table(
-        ("name", "km/h", "tracks", "layout", "road", "speed delay"), map(row, bundled_names(SITES_DIR))
-    )
+    headings = ("name", "km/h", "tracks", "points", "signals", "barrier pairs", "speed delay")
+    return table(headings, map(row, bundled_names(SITES_DIR)))
+
+
+def mixed_day() -> str:
+    site = load_site("open-line")
+    rows = (day_cells(outcome) for outcome, _ in outcomes(site, load_timetable("mixed-day", site)[1]))
+    return table([heading.lstrip(">").replace("\n", " ") for heading in DAY_HEADINGS], rows)
 
 
 def bundled_scenarios() -> str:
@@ -147,6 +169,6 @@ def judge_rules() -> str:
 
 
 if __name__ == "__main__":
-    for stale in stale_pages():
-        stale.write_text(refreshed(stale), encoding="utf-8", newline="\n")
+    for stale, text in ({page: refreshed(page) for page in stale_pages()} | stale_schemas()).items():
+        stale.write_text(text, encoding="utf-8", newline="\n")
         print(f"rewrote {stale}")

@@ -202,13 +202,17 @@ def _explain(model: type[Table], detail: ErrorDetails) -> str:
     for name in names[:-1]:
         table = table_of(table.model_fields[name].annotation) or table
     if detail["type"] == "extra_forbidden":
-        return f"{_key(location)}: unknown key. {_home_of(names[-1], table, model)}"
+        return f"{_key(location)}: unknown key. {_home_of(names, table, model)}"
     if detail["type"] == "missing" and isinstance(location[-1], int):
         location = location[:-1]
-    return f"{_key(location)}: {_reason(detail, table, names[-1])}"
+    return f"{_key(location)}: {_reason(detail, table, names)}"
 
 
-def _home_of(name: str, table: type[Table], model: type[Table]) -> str:
+def _home_of(names: list[str], table: type[Table], model: type[Table]) -> str:
+    name = names[-1]
+    outer = table_of(model.model_fields[names[0]].annotation) if len(names) > 2 else None
+    if outer and name in outer.model_fields:
+        return f"It belongs in the {names[0]} table: move it above the {'.'.join(names[:-1])} heading."
     if name in model.model_fields:
         return "It belongs at the top of the file: move it above the first [table]."
     for heading, field in model.model_fields.items():
@@ -218,9 +222,9 @@ def _home_of(name: str, table: type[Table], model: type[Table]) -> str:
     return suggestion(name, table.model_fields)
 
 
-def _reason(detail: ErrorDetails, table: type[Table], name: str) -> str:
+def _reason(detail: ErrorDetails, table: type[Table], names: list[str]) -> str:
     kind, context, value = detail["type"], detail.get("ctx", {}), detail["input"]
-    field = table.model_fields[name]
+    field, name = table.model_fields[names[-1]], ".".join(names)
     if kind == "missing":
         slip = "has too few values. Give" if isinstance(detail["loc"][-1], int) else "is missing. Add it"
         return f"{slip}: {field.description}"

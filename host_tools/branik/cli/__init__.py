@@ -15,10 +15,13 @@ from branik.cli import (
     check,
     console,
     flash,
+    init,
     log,
     panel,
+    plan,
     replay,
     run,
+    schema,
     serve,
     timing,
     wiring,
@@ -35,7 +38,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(init.init)
 app.command()(check.check)
+app.add_typer(plan.app)
+app.command()(schema.schema)
 app.command()(build.build)
 app.command()(timing.timing)
 app.command()(boards.boards)

@@ -1,21 +1,23 @@
 """`branik check`: validates a site and prints its worst-case timings."""
 
-import json
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from branik.terminal import plain
+from branik.cli.figures import (
+    AsJson,
+    SiteArgument,
+    metres,
+    print_json,
+    print_table,
+    print_title,
+    say,
+    seconds,
+)
 
 if TYPE_CHECKING:
     from branik.site import Site
 
 
-def check(
-    site: Annotated[str, typer.Argument(metavar="SITE", help="A .toml file, or a bundled site's name.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
-) -> None:
+def check(site: SiteArgument, as_json: AsJson = False) -> None:
     """Validate a site and print its worst-case timings."""
     from branik.site import load_site
 
@@ -24,70 +26,90 @@ def check(
 
 
 def _print_json(site: "Site") -> None:
-    from branik import planning
+    from branik.planning import cautions, failures, timings
 
-    approaches = [
-        {
-            key: round(value, 3) if isinstance(value, float) else value
-            for key, value in asdict(timings).items()
-        }
-        for timings in planning.approach_timings(site)
-    ]
-    report = {
-        "site": site.name,
-        "bench_model": site.bench_model,
-        "line_speed_kmh": site.line_speed_kmh,
-        "warning_s": site.warning_s,
-        "speed_error": site.speed_error(),
-        "approaches": approaches,
-        "fault_deadlines_s": planning.fault_deadlines_s(site),
-        "warnings": [asdict(concern) for concern in planning.concerns(site)],
-    }
-    print(json.dumps(report, indent=2))
+    print_json(
+        site,
+        line_speed_kmh=site.line_speed_kmh,
+        warning_s=site.warning_s,
+        speed_error=site.speed_error(),
+        approaches=timings.approach_timings(site),
+        halts=timings.halt_timings(site),
+        barriers=timings.pair_timings(site),
+        fault_deadlines_s=failures.fault_deadlines_s(site),
+        failures=failures.failures(site),
+        warnings=cautions.concerns(site),
+    )
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def _print_text(site: "Site") -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    from branik.planning import cautions, failures
 
-    from branik import planning
-
-    console = Console(highlight=False)
-    console.print(Text(plain(site.name) + (" (bench model)" if site.bench_model else ""), "bold"))
-    console.print(
+    kinds, pairs = site.road_signals.types, len(site.barrier_pairs())
+    signals = [_counted(kinds.count(kind), f"{kind} signal") for kind in dict.fromkeys(kinds)]
+    print_title(
+        site,
         f"{site.line_speed_kmh:g} km/h, {site.warning_s:g} s of warning, {len(site.points())} points, "
-        f"{'half-barriers' if site.barriers else 'lights only'}, speeds within {site.speed_error():.0%}\n"
+        f"speeds within {site.speed_error():.0%}",
+        ", ".join([*signals, _counted(pairs, "barrier pair") if pairs else "no barriers"]),
     )
-    timings = planning.approach_timings(site)
-    table = Table("approach", box=None, pad_edge=False)
-    for heading in (
-        "strike-in",
-        "warning at\nline speed",
-        f"worst, gaining\n{timings[0].acceleration_ms2:g} m/s²",
-        "longest\ndelay",
-        "barrier\nreserve",
-        "leaving\ntime-out",
-    ):
-        table.add_column(heading, justify="right")
-    for row in timings:
-        times = (
-            row.warning_at_line_speed_s,
-            row.worst_accelerating_warning_s,
-            row.longest_delay_s,
-            row.barrier_reserve_s,
-            row.leave_timeout_s,
-        )
-        cells = ("-" if seconds is None else f"{seconds:.1f} s" for seconds in times)
-        table.add_row(Text(row.approach), f"{row.strike_in_m:g} m", *cells)
-    deadlines = Table("fault", "relays down within", box=None, pad_edge=False)
-    deadlines.columns[1].justify = "right"
-    for fault, deadline_s in planning.fault_deadlines_s(site).items():
-        deadlines.add_row(fault, f"{deadline_s:.1f} s")
-    for part in (table, "", deadlines, ""):
-        console.print(part)
-    concerns = planning.concerns(site)
+    _print_timings(site)
+    print_table(
+        ("failure", "is a", ">found within"),
+        ((row.failure, row.severity, seconds(row.within_s)) for row in failures.failures(site)),
+    )
+    concerns = cautions.concerns(site)
     for concern in concerns:
-        console.print(Text(f"Warning: {concern.key}: {concern.message}", "yellow"))
-    warned = f", with {len(concerns)} warning{'s' * (len(concerns) > 1)}" if concerns else ""
-    console.print(f"The site is valid{warned}.", style="bold green")
+        say(f"Warning: {concern.key}: {concern.message}", "yellow")
+    warned = f", with {_counted(len(concerns), 'warning')}" if concerns else ""
+    say(f"The site is valid{warned}.", "bold green")
+
+
+def _print_timings(site: "Site") -> None:
+    from branik.planning import timings
+
+    approaches = timings.approach_timings(site)
+    gaining = f"gaining\n{approaches[0].acceleration_ms2:g} m/s²"
+    times = {
+        ">warning at\ntop speed": "warning_at_line_speed_s",
+        f">worst, {gaining}": "worst_accelerating_warning_s",
+        ">longest\ndelay": "longest_delay_s",
+        ">barrier\nreserve": "barrier_reserve_s",
+        ">leaving\ntime-out": "leave_timeout_s",
+    }
+    print_table(
+        ("approach", ">strike-in", *times),
+        (
+            (row.approach, metres(row.strike_in_m), *(seconds(getattr(row, key)) for key in times.values()))
+            for row in approaches
+        ),
+    )
+    if halts := timings.halt_timings(site):
+        print_table(
+            ("halt", ">to the road section", ">from a standing start", "switch-off timer"),
+            (
+                (h.section, metres(h.to_road_m), seconds(h.standing_start_s), _timer(site, h.pauses_auto_off))
+                for h in halts
+            ),
+        )
+    if pairs := timings.pair_timings(site):
+        print_table(
+            ("pair", "booms", ">starts down", ">down by", ">up within", "obstacle"),
+            (
+                (
+                    pair.pair,
+                    ", ".join(pair.booms),
+                    *map(seconds, (pair.starts_down_s, pair.down_by_s, pair.up_within_s)),
+                    "holds it" if pair.waits_for_obstacle else "-",
+                )
+                for pair in pairs
+            ),
+        )
+
+
+def _timer(site: "Site", pauses: bool) -> str:
+    return "-" if site.auto_off_s is None else "pauses" if pauses else "runs"

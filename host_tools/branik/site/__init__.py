@@ -25,6 +25,7 @@ __all__ = [
     "RoadSignals",
     "Route",
     "Site",
+    "SpeedDelay",
     "Track",
     "load_site",
 ]
@@ -103,7 +104,8 @@ class Site(Table):
     detection: Detection = Field(default_factory=Detection, description="The wheel sensors' current loops.")
     road_signals: RoadSignals = Field(
         default_factory=RoadSignals,
-        description="Without the table: two signals, each with two alternating red lamps and a bell.",
+        description="The lights and bells. Without the table: two signals, each with two alternating red "
+        "lamps and a bell.",
     )
     power: Power | None = Field(
         default=None,

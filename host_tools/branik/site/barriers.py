@@ -66,7 +66,7 @@ class Heaters(Load):
 
     def days(self) -> list[datetime.date]:
         """The two dates, in a leap year."""
-        return [datetime.date.fromisoformat(f"2024-{date}") for date in self.dates]
+        return [datetime.datetime.strptime(f"2024-{date}", "%Y-%m-%d").date() for date in self.dates]
 
     @model_validator(mode="after")
     def _keys_fit_the_control(self) -> Self:

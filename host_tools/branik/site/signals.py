@@ -169,7 +169,8 @@ class RoadSignals(Table):
         for lamp in self.lamps():
             if not lamp.least_ma <= lamp.dim_ma < lamp.nominal_ma < lamp.greatest_ma:
                 rows = [n for n, row in enumerate(self.lamp, 1) if row.name in (lamp.name, lamp.light)]
-                common = "lamp_dim_ma" if self.lamp_dim_ma else "lamp_nominal_ma"
+                nominal_fits = lamp.least_ma < lamp.nominal_ma < lamp.greatest_ma
+                common = "lamp_dim_ma" if nominal_fits else "lamp_nominal_ma"
                 raise Refusal(
                     f"lamp[{rows[-1]}]" if rows else common,
                     f"lamp {lamp.name} has least {lamp.least_ma:g}, dim {lamp.dim_ma:g}, nominal "

@@ -222,7 +222,8 @@ class Track(Table):
                 )
             if row > 1 and halt.side == self.halt[0].side:
                 raise Refusal(key, f"the {halt.side} approach has a halt already. Keep one of them.")
-            if any(0 < b - a < LEAST_SECTION_M for a, b in pairwise((low_m, start_m, end_m, high_m))):
+            places_m = (low_m, start_m, end_m, high_m, *(self.repeaters_m or ()))
+            if any(0 < abs(a - b) < LEAST_SECTION_M - ROUNDING for a in halt.between_m for b in places_m):
                 raise Refusal(
                     key, f"an end is too close to another point. Share it, or keep {LEAST_SECTION_M} m away."
                 )

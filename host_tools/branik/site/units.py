@@ -7,8 +7,9 @@ from pydantic import Field
 from branik.textfile import Number, Refusal, Table
 
 ROUNDING = 1e-9
+MAX_POSITION_M = 5000
 
-Position = Annotated[Number, Field(ge=-5000, le=5000)]
+Position = Annotated[Number, Field(ge=-MAX_POSITION_M, le=MAX_POSITION_M)]
 Seconds = Annotated[Number, Field(ge=0, le=3600)]
 Duration = Annotated[Number, Field(gt=0, le=3600)]
 Severity = Literal["disturbance", "fault"]

@@ -1,0 +1,113 @@
+"""`branik init`: writes a commented site file."""
+
+import os
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from branik.cli.figures import require_line_speed, require_within, say
+from branik.errors import UserError
+from branik.terminal import plain
+
+
+class Barriers(StrEnum):
+    NONE = "none"
+    HALF = "half"
+    FULL = "full"
+
+
+class Signals(StrEnum):
+    TWO_REDS = "two-reds"
+    TWO_REDS_WHITE = "two-reds-white"
+    YELLOW_RED = "yellow-red"
+    RED_GREEN = "red-green"
+    TRAFFIC_LIGHT = "traffic-light"
+
+
+class Delay(StrEnum):
+    NONE = "none"
+    ACCELERATING = "accelerating"
+    STEADY = "steady"
+
+
+class Layout(StrEnum):
+    THREE_SECTION = "three-section"
+    OVERLAP = "overlap"
+
+
+def init(
+    speed_kmh: Annotated[
+        float, typer.Option("--speed-kmh", "--line-speed-kmh", metavar="V", help="Line speed.")
+    ],
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE.toml]", help="Without it, the site is printed.", readable=False),
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="The crossing's name. Default: the file's.")] = None,
+    tracks: Annotated[int, typer.Option(metavar="N", help="1 to 4.")] = 1,
+    barriers: Annotated[Barriers, typer.Option(help="full adds exit barriers.")] = Barriers.HALF,
+    signals: Annotated[Signals, typer.Option(help="The road signals' type.")] = Signals.TWO_REDS,
+    signal_count: Annotated[int, typer.Option(metavar="N", help="1 to 8.")] = 2,
+    delay: Annotated[
+        Delay, typer.Option(help="The speed delay's rule. steady needs drivers forbidden to accelerate.")
+    ] = Delay.NONE,
+    layout: Annotated[Layout, typer.Option(help="Of each track's sections.")] = Layout.THREE_SECTION,
+    road_width_m: Annotated[float, typer.Option(metavar="M", help="Along the track.")] = 7,
+    warning_s: Annotated[
+        float | None, typer.Option(metavar="S", help="Default: the least that the barriers need.")
+    ] = None,
+    with_schema: Annotated[
+        bool, typer.Option("--schema/--no-schema", help="Put site.schema.json beside the file, for editors.")
+    ] = True,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented site file from line speed and a few choices."""
+    import tomllib
+
+    from branik import planning, schema, starter
+    from branik.site import MAX_TRACKS, Site
+    from branik.site.signals import MAX_SIGNALS
+    from branik.site.units import MAX_POSITION_M
+    from branik.textfile import quoted, validate
+
+    least_s = starter.LEAST_WARNINGS_S[barriers]
+    warning_s = least_s if warning_s is None else warning_s
+    name = (plain(file.stem)[:100] if file else "New crossing") if name is None else name
+    require_line_speed(speed_kmh)
+    require_within("--tracks", tracks, 1, MAX_TRACKS)
+    require_within("--signal-count", signal_count, 1, MAX_SIGNALS)
+    require_within("--road-width-m", road_width_m, 1, 100)
+    require_within("--warning-s", warning_s, least_s, 3600, f" with --barriers {barriers}")
+    if file and file.suffix.lower() != ".toml":
+        raise UserError(f"{plain(file)}: has the wrong ending. End its name in .toml.")
+    if not (name.isprintable() and 0 < len(name) <= 100):
+        raise UserError(f"--name: {quoted(name)} cannot name a crossing. Give 1 to 100 printable characters.")
+    choices = starter.Choices(
+        name, speed_kmh, warning_s, road_width_m, tracks, layout, barriers, signals, signal_count, delay
+    )
+    if choices.points_m()[-1] > MAX_POSITION_M:
+        raise UserError(f"--warning-s: the strike-in would lie beyond {MAX_POSITION_M:,} m. Shorten it.")
+    schema_name = schema.file_name("site") if with_schema else None
+    text = starter.site_text(choices, schema_name)
+    site = validate(Site, tomllib.loads(text), file or Path("the new site"))
+    if file is None:
+        print(text, end="")
+        return
+    _write(file, text, force)
+    say(f"Wrote {file}: {warning_s:g} s of warning, with points at {choices.points_m()} m.")
+    if schema_name and not os.path.lexists(beside := file.with_name(schema_name)):
+        _write(beside, schema.schema_text("site"), replace=False)
+        say(f"Wrote {beside}, which gives editors completion.")
+    for concern in planning.concerns(site):
+        say(f"Warning: {concern.key}: {concern.message}", "yellow")
+
+
+def _write(path: Path, text: str, replace: bool) -> None:
+    from branik.pictures.output import check_writable, write_whole
+
+    if os.path.lexists(path) and not replace:
+        raise UserError(f"{plain(path)}: exists already. Choose another name, or give --force to replace it.")
+    check_writable(path, "FILE", path.suffix.lower())
+    write_whole(path, "FILE", text)

@@ -1,0 +1,93 @@
+"""`branik plan repeaters` and `branik plan magnets`: what stands where in a site's approaches."""
+
+from typing import Annotated
+
+import typer
+
+from branik.cli.figures import (
+    AsJson,
+    SiteArgument,
+    metres,
+    print_json,
+    print_table,
+    print_title,
+    require_within,
+    say,
+    seconds,
+)
+
+
+def repeaters(
+    site: SiteArgument,
+    acceleration_ms2: Annotated[
+        float | None,
+        typer.Option(metavar="A", help="What trains can gain. Default: the site's, or else 0.5."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """The best position for each repeater point."""
+    from branik.planning.delay import feared_acceleration_ms2
+    from branik.planning.repeaters import SLOW_SHARE, repeater_plans
+    from branik.site import load_site
+
+    loaded = load_site(site)
+    gain_ms2 = feared_acceleration_ms2(loaded) if acceleration_ms2 is None else acceleration_ms2
+    require_within("--acceleration-ms2", gain_ms2, 0.01, 3)
+    plans, slow_kmh = repeater_plans(loaded, gain_ms2), loaded.line_speed_kmh * SLOW_SHARE
+    if as_json:
+        print_json(loaded, acceleration_ms2=gain_ms2, slow_train_kmh=slow_kmh, approaches=plans)
+        return
+    print_title(loaded, f"Repeaters against a train that gains {gain_ms2:g} m/s² after striking in")
+    if all(plan.best_m is None for plan in plans):
+        reason = "its speed delay allows for that train" if loaded.speed_delay else "it has no speed delay"
+        say(f"This site needs no repeater: {reason}.", "bold")
+        return
+    print_table(
+        ("approach", "that train keeps", ">of", ">repeater at", f">warning at a\nsteady {slow_kmh:.0f} km/h"),
+        (
+            (
+                plan.approach,
+                row.keeps,
+                seconds(row.least_warning_s),
+                "not needed" if row.position_m is None else metres(row.position_m),
+                seconds(row.slow_train_warning_s),
+            )
+            for plan in plans
+            for row in plan.placings
+        ),
+    )
+    best = ", ".join(f"{plan.approach} at {metres(plan.best_m)}" for plan in plans if plan.best_m is not None)
+    say(f"Best: {best}. Nearer the road, a warning can be short.", "bold")
+    say(f"With max_acceleration_ms2 = {gain_ms2:g} and enough speed_margin, no repeater is needed.")
+
+
+def magnets(
+    site: SiteArgument,
+    braking_m: Annotated[
+        float | None, typer.Option(metavar="M", help="The line's braking distance, to check and place by.")
+    ] = None,
+    station: Annotated[bool, typer.Option("--station", help="In a station: 2000 Hz alone.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """The positions of track magnets and control signals."""
+    from branik.planning.magnets import magnet_plans
+    from branik.site import load_site
+
+    loaded = load_site(site)
+    if braking_m is not None:
+        require_within("--braking-m", braking_m, 1, 5000)
+    plans = magnet_plans(loaded, braking_m, station)
+    if as_json:
+        print_json(loaded, braking_m=braking_m, approaches=plans)
+        return
+    print_title(loaded)
+    print_table(
+        ("approach", "device", ">position", ">before road", "rule"),
+        (
+            (plan.approach, row.device, metres(row.position_m), metres(row.before_road_m), row.rule)
+            for plan in plans
+            for row in plan.devices
+        ),
+    )
+    if braking_m is None and not station:
+        say("The 1000 Hz magnet must lie at braking distance or more. Give --braking-m to check.")

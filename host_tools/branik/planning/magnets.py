@@ -1,0 +1,74 @@
+"""Where control signals and track magnets stand in each approach."""
+
+import math
+from dataclasses import dataclass
+
+from branik.planning.entries import Entry, entries
+from branik.site import Site
+
+SIGNAL_AFTER_STRIKE_IN_M = (100, 180)
+MAGNET_AFTER_STRIKE_IN_S = 2
+BEFORE_ROAD_500_HZ_M = (150, 250)
+BEFORE_ROAD_2000_HZ_M = 100
+LEAST_APART_M = 50  # as the nearest 500 Hz magnet is from the 2000 Hz one
+
+
+@dataclass(frozen=True)
+class Device:
+    device: str
+    position_m: float | None  # None: it has no place here, and the rule says why
+    before_road_m: float | None
+    rule: str
+
+
+@dataclass(frozen=True)
+class MagnetPlan:
+    approach: str
+    devices: list[Device]
+
+
+def _devices(site: Site, entry: Entry, braking_m: float | None, in_station: bool) -> list[Device]:
+    """Distances are to the road's near edge. No magnet lies where its train is not yet registered."""
+    edge_m = site.road_width_m / 2
+    strike_in_m = abs(entry.point_m) - edge_m
+    registered_m = strike_in_m - math.ceil(MAGNET_AFTER_STRIKE_IN_S * entry.top_kmh / 3.6)
+
+    def placed(device: str, before_m: float, rule: str, lack: str | None) -> Device:
+        if lack:
+            return Device(device, None, None, lack)
+        return Device(device, entry.position_m(before_m + edge_m), before_m, rule)
+
+    too_short = "the approach is too short"
+    last_m = BEFORE_ROAD_2000_HZ_M
+    last = placed("2000 Hz", last_m, f"about {last_m} m", too_short if registered_m < last_m else None)
+    if in_station:
+        return [last]
+
+    first_m, rule, devices = registered_m, f"{MAGNET_AFTER_STRIKE_IN_S} s or more past strike-in", []
+    least_m, most_m = SIGNAL_AFTER_STRIKE_IN_M
+    if site.rail_side.control_signals:
+        first_m = max(strike_in_m - most_m, braking_m) if braking_m else strike_in_m - least_m
+    lack = too_short if first_m < last_m + LEAST_APART_M else None
+    if braking_m and site.rail_side.control_signals and (short_m := braking_m + least_m - strike_in_m) > 0:
+        lack = f"move the strike-in {math.ceil(short_m)} m out"
+    elif braking_m and braking_m > first_m:
+        lack = f"move the strike-in {math.ceil(braking_m - first_m)} m out"
+    if site.rail_side.control_signals:
+        devices.append(placed("control signal", first_m, f"{least_m} to {most_m} m past strike-in", lack))
+        rule = "at the control signal"
+    devices.append(placed("1000 Hz", first_m, rule, lack))
+
+    near_m, far_m = BEFORE_ROAD_500_HZ_M
+    room_m = min(first_m, registered_m) - LEAST_APART_M
+    middle_m = (near_m + min(far_m, room_m)) // 2
+    middle = placed("500 Hz", middle_m, f"{near_m} to {far_m} m", too_short if room_m < near_m else None)
+    return [*devices, middle, last]
+
+
+def magnet_plans(site: Site, braking_m: float | None = None, in_station: bool = False) -> list[MagnetPlan]:
+    """`braking_m` is from line speed. From a branch's lower speed it is shorter, by the square."""
+    plans = []
+    for entry in entries(site):
+        own_m = braking_m and math.ceil(braking_m * (entry.top_kmh / site.line_speed_kmh) ** 2)
+        plans.append(MagnetPlan(entry.name, _devices(site, entry, own_m, in_station)))
+    return plans
