@@ -44,6 +44,7 @@ BLOCKS = {
     "disturbances": "branik.causes:disturbances_table",
     "can-messages": "branik.canbus.dbc:messages_table",
     "serve-orders": "branik.bench.orders:orders_table",
+    "journal-kinds": "branik.journal.meanings:kinds_reference",
     "judge-rules": "branik.reference:judge_rules",
 }
 

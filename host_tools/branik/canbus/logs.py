@@ -1,10 +1,12 @@
 """CAN log files, in python-can's formats. A damaged line costs that line alone."""
 
+import copy
 import gzip
 import io
 import logging
 import math
 import os
+import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from importlib.util import find_spec
@@ -15,6 +17,7 @@ from typing import Any
 import can
 
 from branik.errors import UserError
+from branik.fault_kinds import BUSES
 from branik.pictures.output import check_writable
 from branik.terminal import plain
 from branik.textfile import encoding_of
@@ -26,6 +29,8 @@ _TEXT_READERS: dict[str, Any] = {
     ".trc": can.TRCReader,
 }
 _BINARY = (".blf", ".db", ".mf4")
+# These number their channels from 1. python-can adds 1 as it writes, and takes so much off as it reads.
+_NUMBERED = {".asc": 1, ".blf": 1, ".trc": 0}
 _LONGEST_LINE = 4096
 _MOST_LINES_BEFORE_A_FRAME = 1000
 _FORMATS = f"{', '.join([*_TEXT_READERS, *_BINARY])}; the first four also with .gz"
@@ -66,14 +71,26 @@ class _Writer(can.Listener):
     def __init__(self, path: Path, label: str) -> None:
         self._path, self._label = path, label
         self._logger: can.Listener | None = None
+        self._is_numbered = bool({*path.suffixes} & {*_NUMBERED})
+        self._numbers: dict[object, int] = {bus: number for number, bus in enumerate(BUSES)}
 
     def on_message_received(self, msg: can.Message) -> None:
+        if self._is_numbered:
+            msg = copy.copy(msg)
+            msg.channel = self._numbers.setdefault(msg.channel, len(self._numbers))
         with self._explained():
             self._logger = self._logger or can.Logger(self._path)
             self._logger.on_message_received(msg)
 
     def stop(self) -> None:
         with self._explained():
+            # The SQLite writer's thread drops whatever still waits when it is stopped.
+            while (
+                isinstance(self._logger, can.SqliteWriter)
+                and not self._logger.buffer.empty()
+                and self._logger._writer_thread.is_alive()
+            ):
+                time.sleep(0.01)
             if self._logger:
                 self._logger.stop()
 
@@ -115,6 +132,8 @@ class LogFile:
                 ):
                     if math.isfinite(message.timestamp):
                         self._frames += 1
+                        if isinstance(message.channel, int):
+                            message.channel = f"can{message.channel + _NUMBERED.get(self._suffix, 0)}"
                         yield message
                     else:
                         self.unreadable += 1

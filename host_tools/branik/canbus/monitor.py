@@ -147,7 +147,7 @@ class Monitor:
         }
 
     def _bus_name(self, channel: object) -> str:
-        name = UNNAMED if channel is None else f"can{channel}" if isinstance(channel, int) else str(channel)
+        name = UNNAMED if channel is None else str(channel)
         if name not in self._buses:
             name = name if len(self._buses) < _MOST_BUSES else "others"
             self._buses.setdefault(name, _Bus())

@@ -13,7 +13,8 @@ Value = bool | int | float | str | None
 
 FLAGS = {
     "short_warning": "A train had less warning than the site's `warning_s`.",
-    "drift": "A head's idle current or a lamp's lit current has moved into the outer quarter of its band.",
+    "drift": "A head's idle current or a lamp's lit current has moved into the outer quarter of its band, "
+    "or lies in the outer eighth.",
     "lost_records": "Records are missing here: overwritten, damaged or never written.",
 }
 # The firmware records a current when it has moved by an eighth of its band, so none can skip this.
@@ -214,3 +215,10 @@ _READERS: dict[str, Callable[[Record, Context], Meaning]] = {
     "head_current": _current,
     "lamp_current": _current,
 }
+
+
+def kinds_reference() -> str:
+    from branik.reference import table
+
+    flags = table(("flag", "meaning"), ((f"`{flag}`", words) for flag, words in FLAGS.items()))
+    return f"Kinds: {', '.join(f'`{kind}`' for kind in kinds())}.\n\n{flags}"
