@@ -18,7 +18,7 @@ def spoken(value: object) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else plain(value)
 
 
-def _cell(item: str, fields: Row) -> str:
+def cell(item: str, fields: Row) -> str:
     parts = []
     for key, value in fields.items():
         stem, _, suffix = key.rpartition("_")
@@ -39,7 +39,7 @@ def _fault_cell(fields: Row, names: Names) -> str:
 
 def _link_cell(fields: Row) -> str:
     counts = {key: value for key, value in fields.items() if key != "working" and value}
-    return ("working" if fields.get("working") else "LOST") + (f", {_cell('', counts)}" if counts else "")
+    return ("working" if fields.get("working") else "LOST") + (f", {cell('', counts)}" if counts else "")
 
 
 def view(watch: Watch) -> RenderableType:
@@ -61,7 +61,7 @@ def view(watch: Watch) -> RenderableType:
                 elif report == "faults":
                     cells.append(_fault_cell(fields, watch.names))
                 else:
-                    cells.append(_link_cell(fields) if report == "link" else _cell(line.item, fields))
+                    cells.append(_link_cell(fields) if report == "link" else cell(line.item, fields))
             style = "bold red" if line.differs else ""
             texts = (Text(text, style) for text in (plain(line.item), "!" * line.differs, *cells))
             table.add_row(heading, *texts)

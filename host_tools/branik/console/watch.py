@@ -12,7 +12,7 @@ from branik.names import Names
 from branik.textfile import quoted, suggestion
 
 # Only on request. The first reports keep this order; any that firmware adds follow them.
-_RARE = ("help", "names", "console", "inputs", "outputs", "limits")
+RARE = ("help", "names", "console", "inputs", "outputs", "limits")
 _FIRST = ("status", "faults", "sections", "approaches", "barriers", "wheels", "lamps", "heads", "link")
 _QUICK = _FIRST[:5]
 _PATIENCE_S = 2.5
@@ -75,7 +75,7 @@ class Watch:
         for name in self._chosen:
             if name not in offered:
                 raise UserError(f"{quoted(name)} is not a report. {suggestion(name, offered)}")
-        usual = [name for name in dict.fromkeys((*_FIRST, *offered)) if name in offered and name not in _RARE]
+        usual = [name for name in dict.fromkeys((*_FIRST, *offered)) if name in offered and name not in RARE]
         if "faults" in (reports := self._chosen or usual):
             self.names = Names.from_console(next(iter(self._ask("names").values()), []))
         self.rows = {report: {} for report in reports}

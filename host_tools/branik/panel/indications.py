@@ -15,7 +15,7 @@ _ROAD_WORDS = {"pre_ring": "pre-ring"}
 _MOST_CLOSED_FIRST = ("closed", "lowering", "pre_ring", "raising", "open")
 
 
-def status_of(reports: Reports) -> dict[str, object]:
+def _status_of(reports: Reports) -> dict[str, object]:
     return {str(row.get("item")): row.get("value") for row in reports["status"]}
 
 
@@ -41,7 +41,7 @@ def _first_of(order: tuple[str, ...], states: set[str]) -> str:
 
 def _reported(site: Site, live: Mapping[str, Reports]) -> Iterator[Indication]:
     """Where the two systems differ, the more restrictive word counts."""
-    status = {system: status_of(reports) for system, reports in live.items()}
+    status = {system: _status_of(reports) for system, reports in live.items()}
     if not status:
         return
     road = _first_of(_MOST_CLOSED_FIRST, {str(own.get("road")) for own in status.values()})

@@ -4,12 +4,11 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from typing import Any
 
-from branik import usb
+from branik.attach import Connection
 from branik.bench.live import LivePair
-from branik.bench_file import BenchFile
+from branik.bench_file import BenchFile, Place
 from branik.fault_kinds import SYSTEMS
 from branik.image.contents import contents
 from branik.names import Names
@@ -19,9 +18,9 @@ from branik.panel.indications import indications
 from branik.panel.mimic import Mimic
 from branik.panel.systems import Comparison, alarms
 from branik.panel.watcher import STALE_S, Watcher
+from branik.pictures.page import visible
 from branik.site import Site
 from branik.table import crossing_table
-from branik.terminal import plain
 
 
 class Panel:
@@ -48,14 +47,14 @@ class Panel:
         ]
         entries = [entry for one in self._watchers.values() for entry in one.entries.copy()]
         with self._lock:
-            compared = self._comparison.rows(live)
+            compared, differences = self._comparison.rows(live)
         tables = {
-            "alarms": silent + alarms(live, self._names),
+            "alarms": silent + alarms(live, self._names) + differences,
             "systems": compared,
             "events": event_rows(entries, self.desk.done.copy() if self.desk else []),
         }
         for row in (row for rows in tables.values() for row in rows):
-            row["cells"] = [plain(cell) for cell in row["cells"]]
+            row["cells"] = [visible(cell) for cell in row["cells"]]
         shows = indications(self.site, live, sensed.wires)
         shows |= {f"console.{system}": ["good", ""] for system in live}
         return {
@@ -81,22 +80,23 @@ class Panel:
 
 @contextmanager
 def virtual_panel(pair: LivePair) -> Iterator[Panel]:
-    with _watching(
-        pair.site, {system: partial(pair.ports.__getitem__, system) for system in SYSTEMS}
-    ) as watchers:
+    places = [Place.model_validate({"port": pair.ports[system]}) for system in SYSTEMS]
+    with _watching(pair.site, places) as watchers:
         yield Panel(pair.site, f"virtual bench, {pair.bench.runtime}", watchers, Desk(pair))
 
 
 @contextmanager
 def watching_panel(file: BenchFile) -> Iterator[Panel]:
     """It opens the two consoles, and neither the rig nor a CAN adapter."""
-    finders = {system: partial(usb.port_of, system, getattr(file, system)) for system in SYSTEMS}
-    with _watching(file.site, finders) as watchers:
+    with _watching(file.site, [file.A, file.B]) as watchers:
         yield Panel(file.site, f"{file.name}, watched through the consoles", watchers, None)
 
 
 @contextmanager
-def _watching(site: Site, finders: Mapping[str, "partial[str]"]) -> Iterator[dict[str, Watcher]]:
+def _watching(site: Site, places: list[Place]) -> Iterator[dict[str, Watcher]]:
     site_crc = f"{contents(site, 'A').site_crc:08x}"
     with ExitStack() as stack:
-        yield {s: stack.enter_context(closing(Watcher(s, find, site_crc))) for s, find in finders.items()}
+        yield {
+            system: stack.enter_context(closing(Watcher(Connection(system, place), site_crc)))
+            for system, place in zip(SYSTEMS, places, strict=True)
+        }

@@ -1,65 +1,73 @@
 """A beside B: each system's own word, with the places where they differ, and their alarms."""
 
+import operator
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from branik.causes import all_causes
+from branik.console.compare import Line, lines
+from branik.console.view import cell
+from branik.console_client import Row
 from branik.fault_kinds import SYSTEMS
 from branik.names import Names
-from branik.panel.indications import status_of
-from branik.panel.watcher import Reports
+from branik.panel.watcher import EVERY_ROUND, Reports
 
 # The two are asked at different moments, so only a difference that stands still this long is one.
 _SETTLED_S = 2.0
+_LEFT_OUT = {("lamps", "current_ma")}  # it flashes
+
+
+TableRow = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Difference:
+    cells: list[str]
+    since_s: float
+    answers: list[list[Row]]  # in which it was first seen
 
 
 class Comparison:
     def __init__(self) -> None:
-        self._since: dict[str, tuple[list[str], float]] = {}
+        self._differences: dict[tuple[str, str], _Difference] = {}
 
-    def rows(self, live: Mapping[str, Reports]) -> list[dict[str, Any]]:
-        said = {system: list(_items(reports)) for system, reports in live.items()}
-        must_agree = {label: agree for items in said.values() for label, _, agree in items}
-        values = {(system, label): value for system, items in said.items() for label, value, _ in items}
-        rows, now_s = [], time.monotonic()
-        for label, agree in must_agree.items():
-            both = [values.get((system, label), "") for system in SYSTEMS]
-            if label not in self._since or self._since[label][0] != both:
-                self._since[label] = both, now_s
-            is_settled = now_s - self._since[label][1] >= _SETTLED_S
-            differs = agree and all(both) and len(set(both)) > 1 and is_settled
-            rows.append({"cells": [label, *both], "kind": "differs" if differs else ""})
-        return rows
-
-
-def _words(value: object) -> str:
-    return ("yes" if value else "no") if isinstance(value, bool) else str(value)
-
-
-def _items(reports: Reports) -> Iterator[tuple[str, str, bool]]:
-    """A label, this system's value, and whether the other's must be the same."""
-    for item, value in status_of(reports).items():
-        yield item.replace("_", " "), _words(value), item != "first_fault"
-    for row in reports["sections"]:
-        yield f"section {row.get('section')}", f"{row.get('state')}, {row.get('axles')} axles", True
-    for row in reports["approaches"]:
-        delay = f", {row['delay_left_s']} s left" if row.get("delay_left_s") else ""
-        yield f"approach {row.get('approach')}", f"{row.get('train')}{delay}", not delay
-    for row in reports.get("link", []):
-        yield f"CAN bus {row.get('bus')}", "working" if row.get("working") else "lost", True
-    for row in reports["lamps"]:
-        yield f"lamp {row.get('lamp')}, last lit", f"{row.get('lit_ma')} mA", False
-    for row in reports.get("wheels", []):
-        speed = f"{row['speed_kmh']} km/h" if row.get("speed_kmh") else "none"
-        yield f"last wheel at {row.get('point')}", speed, False
-    for row in reports.get("cycle", []):
-        yield "worst cycle", f"{row.get('worst_work_ms')} of {row.get('cycle_ms')} ms", False
-    for row in reports["versions"]:
-        yield "firmware", str(row.get("firmware")), True
+    def rows(self, live: Mapping[str, Reports]) -> tuple[list[TableRow], list[TableRow]]:
+        """The table, and an alarm for differences of state: tallies part for good at a restart."""
+        rows, marked, now_s = [], [], time.monotonic()
+        before, self._differences = self._differences, {}
+        others = sorted({report for reports in live.values() for report in reports} - set(EVERY_ROUND))
+        for report in (name for name in (*EVERY_ROUND, *others) if name != "faults"):
+            answers = {system: reports[report] for system, reports in live.items() if report in reports}
+            found = lines(report, answers)
+            if found and report != "status":
+                rows.append({"cells": [report, "", ""], "kind": "heading"})
+            for line in found:
+                cells = [line.item, *(_cell(report, line, system) for system in SYSTEMS)]
+                stands = False
+                if line.differs:
+                    first = before.get((report, line.item))
+                    if first is None or first.cells != cells:
+                        first = _Difference(cells, now_s, list(answers.values()))
+                    self._differences[report, line.item] = first
+                    is_asked_again = not any(map(operator.is_, first.answers, answers.values()))
+                    stands = is_asked_again and now_s - first.since_s >= _SETTLED_S
+                rows.append({"cells": cells, "kind": "differs" if stands else ""})
+                marked += [f"{report} {line.item}"] * (stands and report in EVERY_ROUND)
+        alarm = {"cells": ["differ", "A and B differ", "", ", ".join(marked)], "kind": "differs"}
+        return rows, [alarm] * bool(marked)
 
 
-def alarms(live: Mapping[str, Reports], names: Names) -> list[dict[str, Any]]:
+def _cell(report: str, line: Line, system: str) -> str:
+    if (fields := line.fields.get(system)) is None:
+        return ""
+    if report == "link":
+        return "working" if fields.get("working") else "lost"
+    return cell(line.item, {key: value for key, value in fields.items() if (report, key) not in _LEFT_OUT})
+
+
+def alarms(live: Mapping[str, Reports], names: Names) -> list[TableRow]:
     """Faults before disturbances, each once, with its cause and remedy."""
     causes = {cause.name: cause for cause in all_causes().values()}
     raised: dict[tuple[str, str, str], list[str]] = {}

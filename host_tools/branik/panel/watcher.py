@@ -1,24 +1,24 @@
 """Keeps asking one system's console what it sees and what it has recorded. It only reads."""
 
-import itertools
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
+from copy import deepcopy
 
+from branik.attach import Connection
+from branik.console.watch import RARE
 from branik.console_client import ConsoleClient, Row
 from branik.errors import UserError
 from branik.journal.about import describe
 from branik.journal.download import download
 from branik.journal.entries import Entry, entries
 from branik.journal.saved import Journal
-from branik.usb import open_port
 
 STALE_S = 1.0
 MOST_EVENTS = 150
 EVERY_ROUND = ("status", "sections", "approaches", "barriers", "lamps", "faults")
-_IN_TURN = ("wheels", "link", "cycle")
+_NEVER = (*RARE, "clock", "journal")
 _RETRY_S = 0.3
 _BACKLOG = 30  # records from before the panel looked
 
@@ -26,11 +26,12 @@ Reports = dict[str, list[Row]]
 
 
 class Watcher:
-    def __init__(self, system: str, find_port: Callable[[], str], site_crc: str) -> None:
-        self.system = system
+    def __init__(self, connection: Connection, site_crc: str) -> None:
+        self.system = system = connection.system
         self.problem = ""
         self.entries: deque[Entry] = deque(maxlen=MOST_EVENTS)
-        self._find_port, self._site_crc = find_port, site_crc
+        self._connection, self._site_crc = connection, site_crc
+        self._in_turn: deque[str] = deque()
         self._reports: Reports = {}
         self._heard_s = time.monotonic()
         self._journal = Journal()
@@ -49,33 +50,36 @@ class Watcher:
         self._thread.join(0.5)
 
     def _keep_watching(self) -> None:
-        while not self._closing.is_set():
-            try:
-                with closing(open_port(self.system, self._find_port())) as port:
-                    self._watch(ConsoleClient(port))
-            except UserError as error:
-                self._reports, self.problem = {}, str(error)
-            self._closing.wait(_RETRY_S)
+        with closing(self._connection):
+            while not self._closing.is_set():
+                try:
+                    self._connection.use(self._ask_round)
+                except UserError as error:
+                    self._reports, self.problem = {}, str(error).removeprefix(f"{self.system}: ")
+                    self._closing.wait(_RETRY_S)
 
-    def _watch(self, client: ConsoleClient) -> None:
-        for other in itertools.cycle(_IN_TURN):
-            if "versions" not in self._reports:
-                self._identify(client)
-            for name in (*EVERY_ROUND, other):
-                if self._closing.is_set():
-                    return
-                self._keep(name, client.ask(name))
-            self._follow_journal(client)
+    def _ask_round(self, client: ConsoleClient) -> None:
+        """A console is slow, so what the diagram does not need is asked for in turn."""
+        if "versions" not in self._reports:
+            self._identify(client)
+        self._in_turn.rotate(-1)
+        for name in (*EVERY_ROUND, self._in_turn[-1]):
+            if self._closing.is_set():
+                return
+            self._keep(name, client.ask(name))
+        self._follow_journal(client)
 
     def _identify(self, client: ConsoleClient) -> None:
-        """Another board's answers on this diagram would mislead."""
-        versions = client.fields("versions")
-        if versions.get("role") != self.system:
-            raise UserError(f"That board runs as {versions.get('role')}. Correct the bench file.")
-        if versions.get("site") != self._site_crc:
-            raise UserError("That board runs another site. Correct the bench file's site, or flash it.")
+        versions = client.ask("versions")
+        if not any(row.get("site") == self._site_crc for row in versions):
+            raise UserError("the board runs another site. Correct the bench file's site, or flash it.")
+        # The board says which commands only read. No other is ever sent from here.
+        offered = [str(row.get("command")) for row in client.ask("help") if row.get("report")]
+        self._in_turn = deque(
+            [name for name in offered if name not in (*EVERY_ROUND, *_NEVER)] or ["versions"]
+        )
         self._heard_s = time.monotonic()
-        self._reports, self.problem = {"versions": [versions]}, ""
+        self._reports, self.problem = {"versions": versions}, ""
 
     def _keep(self, name: str, rows: list[Row]) -> None:
         self._note_answer()
@@ -92,14 +96,16 @@ class Watcher:
         self._note_answer()
         if not isinstance(end, int) or end == self._journal.next_sequence:
             return
-        journal, self._journal = self._journal, Journal()
-        if not 0 < end - journal.next_sequence <= 4 * _BACKLOG or not journal.records:
-            journal = Journal(damaged=[end - _BACKLOG - 1], about=journal.about)  # as if read up to there
-        start = journal.next_sequence
+        # It works on a copy, so that a download which is cut off loses and repeats no event.
+        journal, start = deepcopy(self._journal), self._journal.next_sequence
+        if not 0 < end - start <= 4 * _BACKLOG:  # catching up would leave the diagram stale
+            journal, start = Journal(about=journal.about), 0
         # A failed journal is among the system's own faults, and no reason to stop watching.
-        with suppress(UserError):
-            download(client, journal, lambda done, total: self._note_answer())
+        try:
+            download(client, journal, lambda done, total: self._note_answer(), _BACKLOG)
             journal.about["sightings"] = []
             describe(client, journal)
             self.entries += [entry for entry in entries({self.system: journal}) if entry.sequence >= start]
             self._journal = Journal(journal.records[-1:], journal.damaged[-1:], journal.about)
+        except UserError:
+            self._journal.records, self._journal.damaged = [], [start - 1]  # it may be another FRAM's

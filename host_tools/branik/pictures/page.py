@@ -1,5 +1,6 @@
 """The shell of a self-contained page. A `str` is always text; only `Markup` is markup."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -14,6 +15,7 @@ MOST_ROWS = 2000
 # Should a name ever slip through as markup, it can still run and fetch nothing.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = Path(__file__).with_name("page.css")
+_BETWEEN_SPACES = re.compile("[^\u00a0\u2009\u202f\u3000\u200c\u200d]+")
 _VOID = {"meta", "br", "link", "input"}
 
 
@@ -27,12 +29,17 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     return Markup(f"<{name}{pairs}>" + ("" if name in _VOID else f"{join(children)}</{name}>"))
 
 
+def visible(text: object) -> str:
+    """With control characters spelled out. A page can show the spaces and joiners that a terminal cannot."""
+    return _BETWEEN_SPACES.sub(lambda found: plain(found[0]), str(text))
+
+
 def join(parts: Iterable[object]) -> Markup:
-    return Markup().join(p if isinstance(p, Markup) else plain(p) for p in parts if p is not None)
+    return Markup().join(p if isinstance(p, Markup) else visible(p) for p in parts if p is not None)
 
 
 def _spelled(value: object) -> str:
-    return f"{round(value, 2):g}" if isinstance(value, float) else plain(value)
+    return f"{round(value, 2):g}" if isinstance(value, float) else visible(value)
 
 
 def notice(text: str) -> Markup:

@@ -1,4 +1,5 @@
 import re
+from copy import deepcopy
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -53,7 +54,7 @@ def test_one_system_alone_cannot_vouch_for_protected_or_its_partners_relay(scrip
 
 
 def test_a_difference_is_marked_once_it_stands_still(scripted, monkeypatch):
-    panel, _, b = scripted()
+    panel, a, b = scripted()
     b.said["sections"][2]["axles"] = 1
     b.said["lamps"][0]["lit_ma"] = 20.3
 
@@ -62,7 +63,10 @@ def test_a_difference_is_marked_once_it_stands_still(scripted, monkeypatch):
 
     assert marked() == []
     monkeypatch.setattr(systems, "_SETTLED_S", 0)
-    assert marked() == ["section 1.C"]
+    assert marked() == []
+    a.said, b.said = deepcopy(a.said), deepcopy(b.said)  # both have answered again
+    assert marked() == ["1.C"]
+    assert panel.state()["tables"]["alarms"][0]["cells"][-1] == "sections 1.C"
 
 
 def test_what_both_systems_recorded_together_stands_once():
@@ -70,3 +74,10 @@ def test_what_both_systems_recorded_together_stands_once():
     records = [("A", 0), ("B", 0.02), ("A", 5), ("A", 5.1), ("B", 9)]
     entries = [Entry(system, start + timedelta(seconds=t), t, "link", "", "link up") for system, t in records]
     assert [row["cells"][1] for row in event_rows(entries, [])] == ["B", "A", "A", "A B"]
+
+
+def test_a_report_that_newer_firmware_adds_is_listed_too(scripted):
+    panel, a, b = scripted()
+    a.said["weather"] = b.said["weather"] = [{"mast": "north", "wind_kmh": 12}]
+    cells = [row["cells"] for row in panel.state()["tables"]["systems"]]
+    assert cells[-2:] == [["weather", "", ""], ["north", "wind 12 km/h", "wind 12 km/h"]]

@@ -44,5 +44,9 @@ def test_a_chart_with_no_extent_still_draws(points):
 
 
 def test_text_and_attributes_never_become_markup():
-    element = ElementTree.fromstring(tag("p", "<b>&\x1b", tag("i"), title='"><b>'))
-    assert (element.text, element.get("title"), [e.tag for e in element]) == ("<b>&\\x1b", '"><b>', ["i"])
+    element = ElementTree.fromstring(tag("p", "<b>\u00a0&\x1b", tag("i"), title='"><b>'))
+    assert (element.text, element.get("title"), [e.tag for e in element]) == (
+        "<b>\u00a0&\\x1b",
+        '"><b>',
+        ["i"],
+    )
