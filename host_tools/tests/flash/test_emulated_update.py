@@ -1,0 +1,104 @@
+"""The real mpremote updates the real image, on stock MicroPython on an emulated RP2040."""
+
+import threading
+from contextlib import closing
+
+import pytest
+
+from branik import usb, wiring
+from branik.bench.emulated.lone import LonePico
+from branik.bench.ports import PtyPort
+from branik.bench_file import BenchFile
+from branik.console_client import ConsoleClient
+from branik.flash import flasher, remote
+from branik.identity import identify
+from branik.image.build import pico_contents, uf2_with
+from branik.image.runtime import local_runtime
+from branik.image.uf2 import flash_after
+from branik.journal.download import download
+from branik.site import load_site
+
+pytestmark = pytest.mark.emulated
+OLD, NEW = load_site("test-track"), load_site("bench-model")
+PATIENCE_S = 300
+
+
+class OnUsb:
+    """Runs the emulator in a thread, behind a pty."""
+
+    def __init__(self, pico):
+        self.pico, self.port, self.lock = pico, PtyPort(), threading.Lock()
+        self._is_on = True
+        self._thread = threading.Thread(target=self._serve)
+        self._thread.start()
+
+    def close(self):
+        self._is_on = False
+        self._thread.join()
+        self.port.close()
+        self.pico.close()
+
+    def _serve(self):
+        while self._is_on:
+            with self.lock:
+                self.pico.write(self.port.read())
+                self.pico.run_for(2000)
+                self.port.write(self.pico.read())
+
+
+class CutOff(Exception):
+    pass
+
+
+@pytest.fixture
+def board(tmp_path, monkeypatch):
+    runtime = local_runtime()
+    if runtime is None:
+        pytest.skip("needs the stock MicroPython UF2: set BRANIK_RUNTIME")
+    # The emulator is some fifty times slower than a Pico.
+    for name in ("identity.ANSWER_S", "console_client.SILENCE_S", "console_client.ANSWER_S"):
+        monkeypatch.setattr(f"branik.{name}", PATIENCE_S)
+    monkeypatch.setattr(remote, "PATIENCE_S", PATIENCE_S)
+    monkeypatch.setattr(flasher, "RESTART_S", PATIENCE_S)
+    files = pico_contents(OLD, "A").files | {"old/part.mpy": b"stale"}
+    pico = LonePico(flash_after(uf2_with(files, runtime)), OLD, "A", tmp_path / "fram.bin")
+    with closing(OnUsb(pico)) as on_usb:
+        yield on_usb
+
+
+def journal_of(board):
+    with closing(usb.open_port("A", board.port.name)) as port:
+        return download(ConsoleClient(port)).records
+
+
+def test_an_update_that_loses_power_is_safe_can_be_repeated_and_keeps_the_journal(board):
+    pico = board.pico
+    bench = BenchFile.model_validate({"site": NEW, "A": {"port": board.port.name}, "B": {}})
+    tool = flasher.Flasher(bench, NEW)
+    assert identify("A", board.port.name).runs(pico_contents(OLD, "A"))
+    assert any(event[1] == "outputs" and event[2] for event in pico.events)
+    with board.lock:
+        pico.set_inputs(1 << wiring.controller().lines("inputs")["key.service"])
+    journal = journal_of(board)
+
+    def cut_power_in_mid_file(role, sent, total):
+        with board.lock:
+            pico.cut_power()
+            pico.events.clear()
+        raise CutOff
+
+    with pytest.raises(CutOff):
+        tool.carry_out(tool.survey(["A"]), None, cut_power_in_mid_file)
+    (job,) = jobs = tool.survey(["A"])
+    assert job.before.state == "maintenance"
+
+    def outputs_stay_off(role, sent, total):
+        assert not any(event[1] == "outputs" and event[2] for event in list(pico.events))
+
+    tool.carry_out(jobs, None, outputs_stay_off)
+    assert job.changes.written == ["site.json", "image.json"]
+    assert job.after.runs(pico_contents(NEW, "A"))
+    after = journal_of(board)
+    assert journal
+    assert after[: len(journal)] == journal
+    assert len(after) > len(journal)
