@@ -47,7 +47,8 @@ class Session:
         self._ports: dict[str, serial.SerialBase] = {}
         self._pending: list[Change] = []
         self._changes: list[tuple[int, str, bool]] = []
-        self._offsets_s: deque[float] = deque(maxlen=50)
+        # In real time only recent answers count: a simulated pair on a busy machine lets its time slip.
+        self._offsets_s: deque[float] = deque(maxlen=50 if bench.waits_for_host else 3)
         self._zero_us = 0
         self.rig = RigClient(self.port("rig"), bench.patience_s, bench.check, lambda: self.port("rig"))
 

@@ -9,14 +9,14 @@ from branik.bench.rig_client import Change, RigClient
 from branik.console_client import ConsoleClient
 from branik.errors import UserError
 
-_RIG_PATIENCE_S = 2.0
+RIG_PATIENCE_S = 2.0
 _KEY_SETTLES_US = 200_000
 _KEY_HELD_US = 10_000_000
 
 
 def stop_rig(port_name: str) -> None:
     with closing(usb.open_port("rig", port_name)) as port:
-        rig = RigClient(port, _RIG_PATIENCE_S)
+        rig = RigClient(port, RIG_PATIENCE_S)
         rig.take_over(None)  # its registers outlast the reset, and one of them may be cutting a supply
         rig.enter_maintenance()
 
@@ -36,7 +36,7 @@ def stop_system(role: str, port_name: str) -> None:
 def service_key(rig_port_name: str) -> Iterator[None]:
     """The rig turns the key. Its plan lets go again even if this program is cut off."""
     with closing(usb.open_port("rig", rig_port_name)) as port:
-        rig, line = RigClient(port, _RIG_PATIENCE_S), output_line("key.service")
+        rig, line = RigClient(port, RIG_PATIENCE_S), output_line("key.service")
         rig.take_over(None)
         rig.plan([Change(rig.now_us, line, True), Change(rig.now_us + _KEY_HELD_US, line, False)])
         settled_us = rig.now_us + _KEY_SETTLES_US

@@ -10,7 +10,7 @@ from branik.bench.emulated.lone import LonePico
 from branik.bench.ports import PtyPort
 from branik.bench_file import BenchFile
 from branik.console_client import ConsoleClient
-from branik.flash import flasher, remote
+from branik.flash import flasher, maintenance, remote
 from branik.identity import identify
 from branik.image.build import pico_contents, uf2_with
 from branik.image.runtime import local_runtime
@@ -51,7 +51,8 @@ class CutOff(Exception):
 
 
 @pytest.fixture
-def board(tmp_path, monkeypatch):
+def board(request, tmp_path, monkeypatch):
+    role = request.param
     runtime = local_runtime()
     if runtime is None:
         pytest.skip("needs the stock MicroPython UF2: set BRANIK_RUNTIME")
@@ -59,9 +60,10 @@ def board(tmp_path, monkeypatch):
     for name in ("identity.ANSWER_S", "console_client.SILENCE_S", "console_client.ANSWER_S"):
         monkeypatch.setattr(f"branik.{name}", PATIENCE_S)
     monkeypatch.setattr(remote, "PATIENCE_S", PATIENCE_S)
+    monkeypatch.setattr(maintenance, "RIG_PATIENCE_S", PATIENCE_S)
     monkeypatch.setattr(flasher, "RESTART_S", PATIENCE_S)
-    files = pico_contents(OLD, "A").files | {"old/part.mpy": b"stale"}
-    pico = LonePico(flash_after(uf2_with(files, runtime)), OLD, "A", tmp_path / "fram.bin")
+    files = pico_contents(OLD, role).files | {"old/part.mpy": b"stale"}
+    pico = LonePico(flash_after(uf2_with(files, runtime)), OLD, role, tmp_path / "fram.bin")
     with closing(OnUsb(pico)) as on_usb:
         yield on_usb
 
@@ -71,6 +73,7 @@ def journal_of(board):
         return download(ConsoleClient(port)).records
 
 
+@pytest.mark.parametrize("board", ["A"], indirect=True)
 def test_an_update_that_loses_power_is_safe_can_be_repeated_and_keeps_the_journal(board):
     pico = board.pico
     bench = BenchFile.model_validate({"site": NEW, "A": {"port": board.port.name}, "B": {}})
@@ -102,3 +105,13 @@ def test_an_update_that_loses_power_is_safe_can_be_repeated_and_keeps_the_journa
     assert journal
     assert after[: len(journal)] == journal
     assert len(after) > len(journal)
+
+
+@pytest.mark.parametrize("board", ["rig"], indirect=True)
+def test_the_rig_stops_without_a_key_and_loses_its_stale_files(board):
+    bench = BenchFile.model_validate({"site": NEW, "A": {}, "B": {}, "rig": {"port": board.port.name}})
+    tool = flasher.Flasher(bench, NEW, again=True)
+    (job,) = jobs = tool.survey(["rig"])
+    tool.carry_out(jobs, None, lambda *_: None)
+    assert job.changes == (["image.json"], ["old", "old/part.mpy"])
+    assert (job.after.role, board.pico.resets) == ("rig", 2)
