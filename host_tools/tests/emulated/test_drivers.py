@@ -63,7 +63,7 @@ def words_before(pico, last, within_ms=3000):
         pico.run_for(1000)
         said += pico.read()
         if last.encode() in said:
-            return said.decode().partition(last)[0].split()
+            return said.decode().partition(last)[0].split(">>>")[-1].split()
     pytest.fail(f"never {last!r}, only {said}")
 
 
