@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 
 import can
+from can.interfaces.slcan import slcanBus
 
 from branik.bench.adapters import open_adapter
 from branik.bench_file import Adapter
@@ -48,14 +49,15 @@ class Adapters:
             try:
                 message = bus.recv(_POLL_S)
             except Exception as error:  # each vendor's driver has errors of its own
-                errors += 1
-                if errors > _MOST_ERRORS_IN_A_ROW and isinstance(error, OSError | can.CanError):
-                    self.unreadable -= errors - 1
+                is_junk = isinstance(error.__cause__, UnicodeDecodeError)
+                if is_junk and isinstance(bus, slcanBus):
+                    with suppress(can.CanError):
+                        bus.flush()  # or it keeps those bytes, and fails on them for ever
+                if is_junk or not isinstance(error, OSError | can.CanError):
+                    self.unreadable += 1
+                elif (errors := errors + 1) > _MOST_ERRORS_IN_A_ROW:
                     self._heard.put(UserError(f"{name}: the CAN adapter failed ({error}). Check its cable."))
                     return
-                self.unreadable += 1
-                if isinstance(error.__cause__, UnicodeDecodeError):
-                    bus.flush()  # type: ignore[attr-defined]  # slcan keeps such bytes, and fails on them for ever
                 continue
             errors = 0
             if message:

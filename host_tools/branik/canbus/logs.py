@@ -198,4 +198,4 @@ class LogFile:
         if separator := next((mark for mark in ";\t|" if mark in line), None):
             line = line.replace(",", ".").replace(separator, ",")
         cells = [cell.strip("\"' \t\u00a0") for cell in line.split(",")]
-        return ",".join((cells + [""] * 7)[:7]) if any(cells) else ""
+        return ",".join(cells[:7]) if any(cells) else ""

@@ -12,6 +12,7 @@ from branik.terminal import plain
 
 _UNITS = {"ma": "mA", "kmh": "km/h", "s": "s", "ms": "ms"}
 _BARE = ("value", "state", "count", "kind", "train", "current", "speed")
+_UNSAID = (("delay_left_s", 0), ("protected", False), ("up", False), ("down", False))
 
 
 def spoken(value: object) -> str:
@@ -24,6 +25,10 @@ def cell(item: str, fields: Row) -> str:
         stem, _, suffix = key.rpartition("_")
         if key == item or key in _BARE:
             parts.append(spoken(value))
+        elif (key, value) in _UNSAID:
+            continue
+        elif isinstance(value, bool):
+            parts.append(plain(key if value else f"NOT {key}"))
         elif stem and suffix in _UNITS:
             parts.append(f"{'' if stem in _BARE else plain(stem) + ' '}{spoken(value)} {_UNITS[suffix]}")
         else:

@@ -20,7 +20,7 @@ class Sighting(BaseModel):
 
 class SiteFacts(BaseModel):
     names: dict[str, list[str]] = {}
-    warning_s: float | None = None
+    warning_s: float | None = Field(default=None, allow_inf_nan=False)
 
 
 class About(BaseModel):

@@ -2,6 +2,8 @@
 
 import json
 import re
+import socket
+import threading
 
 import can
 import cantools
@@ -188,3 +190,26 @@ def test_run_refuses_a_bad_log_name_before_it_opens_the_bench(branik, tmp_path, 
     status, _, err = branik("run", "bench-passage", "--bench", "none", "--can-log", tmp_path / name)
     assert status == 2
     assert words in err
+
+
+def test_junk_from_an_adapter_is_skipped_and_its_loss_keeps_the_counts(branik):
+    sound = b"t2008%s\r" % (b"00" * 8)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+
+        def adapter():
+            with server.accept()[0] as line:
+                heard = b""
+                while b"L\r" not in heard:  # it is opened to listen only
+                    heard += line.recv(100)
+                line.sendall(b"tXYZ\r" + sound + b"t1\r" + sound)
+                line.shutdown(socket.SHUT_WR)
+                while line.recv(100):
+                    pass
+
+        threading.Thread(target=adapter, daemon=True).start()
+        channel = f"socket://127.0.0.1:{server.getsockname()[1]}"
+        status, out, err = branik(
+            "can", "--interface", "slcan", "--channel", channel, "--json", "--seconds", 60
+        )
+    assert (status, json.loads(out)["heard"], json.loads(out)["unreadable"]) == (2, 2, 2)
+    assert "the CAN adapter failed" in err
