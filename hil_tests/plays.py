@@ -20,19 +20,19 @@ def variant(base=TEST_TRACK, **keys):
     """The test track with other options. A table's keys are merged into it; None removes it."""
     data = base.model_dump(exclude_unset=True)
     for key, value in keys.items():
-        data[key] = data.get(key, {}) | value if isinstance(value, dict) else value
+        data[key] = (data.get(key) or {}) | value if isinstance(value, dict) else value
     return Site.model_validate({key: value for key, value in data.items() if value is not None})
 
 
 TWO_TRACKS = variant(track=[TRACK, TRACK | {"name": "2"}])
 
 
-def train(speed_kmh, start_m=None, axles_m=RAILCAR, track="1"):
+def train(speed_kmh, start_m=None, axles_m=RAILCAR, track="1", via=()):
     """`speed_kmh` is a speed, or rows of time and speed. By default it starts 10 m outside the site."""
     rows = speed_kmh if isinstance(speed_kmh, list) else [[0, speed_kmh]]
     if start_m is None:
         start_m = -160 if next(speed for _, speed in rows if speed) > 0 else 160
-    return {"track": track, "start_m": start_m, "axles_m": axles_m, "speed_kmh": rows}
+    return {"track": track, "start_m": start_m, "axles_m": axles_m, "speed_kmh": rows, "via": list(via)}
 
 
 def legs(*parts):
@@ -49,8 +49,8 @@ def fault(kind, target, at_s, until_s=None):
     return {"kind": kind, "target": target, "at_s": at_s} | ({"until_s": until_s} if until_s else {})
 
 
-def command(do, at_s, target=None):
-    return {"do": do, "at_s": at_s} | ({"target": target} if target else {})
+def command(do, at_s, target=None, until_s=None):
+    return {"do": do, "at_s": at_s, "target": target, "until_s": until_s}
 
 
 def values(result, signal):
@@ -75,6 +75,11 @@ def stays_healthy(result):
 def ends_at_rest(result):
     """Every signal is back where commissioning left it."""
     return all(values(result, e.signal)[-1] == e.value for e in result.events if e.t == 0)
+
+
+def raised(pair, system):
+    """The faults and disturbances that a console lists now, as name and kind."""
+    return {row["name"]: row["kind"] for row in pair.ask(system, "faults")}
 
 
 def counted(result, system, point):

@@ -59,7 +59,7 @@ def test_256_axles_in_a_section_are_not_zero(pair):
 @pytest.mark.parametrize("influence_mm", [150, [150, 350], [350, 150]])
 def test_counts_are_exact_at_350_kmh_with_the_shortest_and_most_unequal_pulses(pair, influence_mm):
     result = pair.play(
-        5.5,
+        6,
         site=TWO_TRACKS,
         train=[train(350, axles_m=TRAINS["suburban"])],
         sensors={"influence_mm": influence_mm},

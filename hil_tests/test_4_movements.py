@@ -54,7 +54,7 @@ def test_a_train_that_stops_on_the_road_keeps_it_closed(pair):
 def test_a_train_that_backs_out_ends_its_demand_as_it_leaves(pair, site, depth_m):
     speeds = legs((140, depth_m), (0, 1), (-140, depth_m))
     left_site_s = speeds[-1][0] - 10 / 140 * 3.6
-    result = pair.play(left_site_s + 2, site=site, train=[train(speeds)])
+    result = pair.play(left_site_s + 2.6, site=site, train=[train(speeds)])
     assert opens_s(result) == pytest.approx(left_site_s + 1.4, abs=0.15)
     assert ends_at_rest(result)
 
@@ -71,7 +71,7 @@ def test_a_leaving_train_that_reverses_closes_the_road_at_the_next_point_and_is_
 
 def test_a_leaving_train_that_rolls_back_at_the_outer_point_is_a_demand_again(pair):
     speeds = legs((160, 315), (0, 0.5), (-40, 10), (0, 3), (80, 40))
-    result = pair.play(15, train=[train(speeds)])
+    result = pair.play(16.5, train=[train(speeds)])
     assert values(result, "barriers") == ONE_CLOSURE + ONE_CLOSURE[1:]
     assert ends_at_rest(result)
 
@@ -83,7 +83,7 @@ def test_a_leaving_train_that_does_not_clear_in_time_is_a_demand_again(pair):
 
 
 def test_by_option_the_road_stays_closed_until_the_train_has_left_the_site(pair):
-    result = pair.play(9.2, site=variant(hold_until_clear=True), train=[train(160)])
+    result = pair.play(10, site=variant(hold_until_clear=True), train=[train(160)])
     assert opens_s(result) == pytest.approx(329 / 160 * 3.6 + 1.4, abs=0.15)
 
 

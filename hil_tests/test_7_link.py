@@ -53,6 +53,7 @@ def test_a_threat_on_both_buses_never_passes_for_the_partner(pair, kind):
         7, fault=[fault(kind, bus, 0.5) for bus in BUSES], command=[command("reset_faults", 5.7)]
     )
     assert relays_down_s(result) <= 0.7
+    assert result.first("barriers", "moving") - result.first("warning", True) >= 1
     assert first_causes(result)["A"] in ("partner_lost", None)
     assert all(values(result, f"healthy.{system}") == [True, False] for system in SYSTEMS)
 
@@ -98,7 +99,7 @@ def test_clock_drift_any_phase_and_30_ms_pauses_cause_no_false_fault(pair, phase
     chance = random.Random(phase_ms)
     starts = [(system, 0.25 * n + chance.uniform(0, 0.15)) for system in SYSTEMS for n in range(42)]
     result = pair.play(
-        11,
+        11.5,
         train=[train(160, axles_m=TRAINS["suburban"])],
         fault=[fault("pause", system, t, t + 0.03) for system, t in starts],
         conditions={"phase_ms": phase_ms, "drift_ppm": drift_ppm},

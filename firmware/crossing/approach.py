@@ -9,9 +9,11 @@ from micropython import const
 
 from crossing import events
 from crossing.arrival import Arrival
+from detection.section import OCCUPIED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from detection.section import Section
     from vital.image import Table
     from vital.journal import Journal
 
@@ -30,7 +32,9 @@ _PROVING_MS = const(500)  # a delayed train stays protected for this long while 
 
 
 class Approach:
-    def __init__(self, number: int, table: "Table", own: "Table", journal: "Journal") -> None:
+    def __init__(
+        self, number: int, table: "Table", own: "Table", sections: "list[Section]", journal: "Journal"
+    ) -> None:
         self.number = number
         self.mode = QUIET
         self.inbound = 0
@@ -38,17 +42,17 @@ class Approach:
         self.arrival_ms = NEVER_MS  # the soonest that an axle can reach the road section
         self.delay_left_ms = NEVER_MS
         self.doubt = False  # a passing sign of a train; the track takes it and clears it
+        self.is_blocked = False  # by the operator: its trains are no demand, and are not protected
         self._journal = journal
         self._arrival = Arrival(table, own["distance_cm"])
-        self._line_run_ms: int = own["line_run_ms"]
-        self._repeater_run_ms: int = own["repeater_run_ms"]
+        self._halts = [sections[index] for index in own["pausing_halts"]]
         self._leave_timeout_ms: int = own["leave_timeout_ms"]
         self._warning_ms: int = table["warning_ms"]
         self._max_delay_ms: int = table["max_delay_ms"]
         self._auto_off_ms: int = table["auto_off_ms"]
         self._hold_until_clear: int = table["hold_until_clear"]
-        self._on_outer_point = False  # an inbound wheel that is not yet counted
-        self._struck_in = False  # every inbound axle came by the outer point
+        self._entering = 0  # a bit for each outer point with an inbound wheel that is not yet counted
+        self._struck_in = False  # every inbound axle came by an outer point
         self._was_switched_off = False
         self._fastest_mms = 0
         self._since_strike_ms = 0
@@ -56,23 +60,23 @@ class Approach:
         self._since_crossing_ms = 0
         self._proving_ms = 0
 
-    # At the outer point.
+    # At an outer point.
 
-    def strike_in(self) -> None:
-        """A head is damped by a wheel that heads for the road."""
-        self._on_outer_point = True
+    def strike_in(self, point: int, run_ms: int, may_wait: bool) -> None:
+        """A head is damped by a wheel that heads for the road, and can be there in `run_ms`."""
+        self._entering |= point
         self.turn_back()  # a leaving train that has reversed, or another that meets it
         if self.mode == QUIET:
             self.mode = MEASURING
-            self.arrival_ms = self._line_run_ms
+            self.arrival_ms = run_ms
             self.delay_left_ms = _SPEED_WAIT_MS
             self._struck_in = True
             self._fastest_mms = self._since_strike_ms = self._since_axle_ms = 0
-            if not self._max_delay_ms:
-                self.switch_on()
+        if not (may_wait and self._max_delay_ms):
+            self.hurry(run_ms)
 
-    def enter(self, speed_mms: int) -> None:
-        self._on_outer_point = False
+    def enter(self, point: int, speed_mms: int) -> None:
+        self._entering &= ~point
         self.inbound += 1
         if self.mode != MEASURING and self.mode != DELAYED:
             return
@@ -81,9 +85,9 @@ class Approach:
         elif speed_mms > self._fastest_mms:
             self._delay_for(speed_mms)
 
-    def shy_away(self) -> None:
+    def shy_away(self, point: int) -> None:
         """The wheel that struck in has gone back, or one of the heads is dead."""
-        self._on_outer_point = False
+        self._entering &= ~point
         self.switch_on()
         self._settle()
 
@@ -101,10 +105,11 @@ class Approach:
 
     # Nearer the road.
 
-    def pass_repeater(self) -> None:
-        self.turn_back()
+    def hurry(self, run_ms: int) -> None:
+        """An inbound wheel is where no delay is allowed."""
         self.switch_on()
-        self.arrival_ms = min(self.arrival_ms, self._repeater_run_ms)
+        if run_ms < self.arrival_ms:
+            self.arrival_ms = run_ms
 
     def reach_road(self) -> None:
         if self.mode == DELAYED:
@@ -169,15 +174,18 @@ class Approach:
                 self.turn_back()
         if self.mode == QUIET:
             return
-        self.arrival_ms = max(self.arrival_ms - elapsed_ms, 0)
+        self.arrival_ms = self.arrival_ms - elapsed_ms if self.arrival_ms > elapsed_ms else 0
+        if self.is_blocked:
+            self._struck_in = False  # its warning may come late, even if the block is lifted
         if self.mode <= DELAYED:
             self._since_strike_ms += elapsed_ms
             self.delay_left_ms -= elapsed_ms
             if self.delay_left_ms <= 0:
                 self.switch_on()
         elif self.mode == DUE:
-            self._proving_ms = max(self._proving_ms - elapsed_ms, 0)
-            if self._auto_off_ms:
+            if self._proving_ms > 0:
+                self._proving_ms -= elapsed_ms
+            if self._auto_off_ms and not (self._halts and self._halts[0].state == OCCUPIED):
                 self._since_axle_ms += elapsed_ms
                 if self._since_axle_ms >= self._auto_off_ms:
                     self.mode = SWITCHED_OFF
@@ -209,7 +217,7 @@ class Approach:
             self.switch_on()
 
     def _settle(self) -> None:
-        if not self.inbound and not self._on_outer_point:
+        if not self.inbound and not self._entering:
             self.mode = QUIET
             self.arrival_ms = self.delay_left_ms = NEVER_MS
             self._struck_in = self._was_switched_off = False

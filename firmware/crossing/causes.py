@@ -13,14 +13,14 @@ LAMP_DARK = fault(
     33,
     b"lamp_dark",
     b"lamp",
-    b"A stop lamp draws too little current when lit.",
+    b"A lamp draws too little current when lit.",
     b"Replace the lamp, or mend its wire.",
 )
 LAMP_OVERLOADED = fault(
     34,
     b"lamp_overloaded",
     b"lamp",
-    b"A stop lamp draws too much current when lit.",
+    b"A lamp draws too much current when lit.",
     b"Check the lamp and its wire for a short circuit.",
 )
 LAMP_STUCK_ON = fault(
@@ -33,7 +33,7 @@ LAMP_STUCK_ON = fault(
 METER_WRONG = fault(
     36,
     b"meter_wrong",
-    b"",
+    b"meter",
     b"The lamp meter misreads its reference voltage.",
     b"Check the MCP3208, its supply and its divider.",
 )
@@ -78,4 +78,102 @@ SWITCHED_OFF = disturbance(
     b"approach",
     b"A train stood so long in an approach that it no longer holds the road.",
     b"Tell its driver that the crossing is not protected.",
+)
+BLOCKED = disturbance(
+    43,
+    b"blocked",
+    b"approach",
+    b"An operator has blocked an approach: its trains do not close the road.",
+    b"Unblock it when the work is done.",
+)
+OBSTACLE = disturbance(
+    44,
+    b"obstacle",
+    b"",
+    b"The detector sees an obstacle while the road should be closed.",
+    b"Clear the road. If it is clear, check the detector and its wire.",
+)
+LAMP_DIM = disturbance(
+    45,
+    b"lamp_dim",
+    b"lamp",
+    b"A lamp draws less than its dim current.",
+    b"Replace the lamp soon; check the lamp supply.",
+)
+FILAMENT_FAILED = disturbance(
+    46,
+    b"filament_failed",
+    b"lamp",
+    b"One of a lamp's two filaments has failed.",
+    b"Replace the lamp.",
+)
+SIGNAL_DARK = fault(
+    47,
+    b"signal_dark",
+    b"lamp",
+    b"A signal has lost its yellow, or its last red lamp.",
+    b"Replace the signal's failed lamps.",
+)
+BOOM_LAMPS_FAILED = disturbance(
+    48,
+    b"boom_lamps_failed",
+    b"",
+    b"The boom lamps' current is outside its limits.",
+    b"Replace the lamps, or mend their wire.",
+)
+HEATERS_FAILED = disturbance(
+    49,
+    b"heaters_failed",
+    b"",
+    b"The heaters' current is outside its limits.",
+    b"Check the heaters and their fuse.",
+)
+THERMOMETER_FAILED = disturbance(
+    50,
+    b"thermometer_failed",
+    b"",
+    b"The thermometer reads beyond its range, so the heaters stay on.",
+    b"Check the thermometer and its wires.",
+)
+MAINS_LOST = disturbance(
+    51,
+    b"mains_lost",
+    b"",
+    b"Mains is off, and the batteries carry the crossing.",
+    b"Restore it before they run down.",
+)
+CHARGER_LOST = disturbance(
+    52,
+    b"charger_lost",
+    b"",
+    b"This system's charger is off although mains is on.",
+    b"Check the charger and its fuse.",
+)
+BATTERY_LOW = disturbance(
+    53,
+    b"battery_low",
+    b"",
+    b"This system's battery is below its limit.",
+    b"Check its charger, or replace it.",
+)
+DOOR_OPEN = disturbance(
+    54,
+    b"door_open",
+    b"",
+    b"The cabinet's door is open.",
+    b"Shut it. If nobody should be there, inspect the cabinet.",
+)
+SIMULATED_FAULT = fault(
+    55,
+    b"simulated_fault",
+    b"",
+    b"The key that simulates a fault was pressed.",
+    b"Let it go, and reset the faults.",
+)
+SIMULATED_DISTURBANCE = disturbance(
+    56,
+    b"simulated_disturbance",
+    b"",
+    b"The key that simulates a disturbance is pressed.",
+    b"Let it go.",
 )

@@ -2,71 +2,89 @@
 
 from micropython import const
 
-from crossing import events, keys
+from crossing import causes, events, keys
 from detection.section import CONDITIONAL, FORCED, SWEEP
+from vital.bits import lowest_bit
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.track import Track
     from vital.alarms import Alarms
     from vital.journal import Journal
 
 _ARMED_MS = const(10_000)
+_NOT_ARMED = b"arm the forced reset of that section, or of all, first"
+_FAULT_PERSISTS = b"a fault's cause is still there"
 
 
 class Commands:
     def __init__(self, tracks: "tuple[Track, ...]", alarms: "Alarms", journal: "Journal") -> None:
         self.keys = keys.Keys()
         self.switched_on = False
+        self.blocked = 0  # a bit for each approach
+        self.blocked_count = 0
         self._tracks = tracks
         self._alarms = alarms
         self._journal = journal
         self._armed_for = 0
         self._armed_ms = 0
 
-    def step(self, key_lines: int, selector: int, elapsed_ms: int) -> None:
+    def step(self, elapsed_ms: int) -> None:
         if self._armed_ms > 0:
             self._armed_ms -= elapsed_ms
-        command = self.keys.step(key_lines, selector, elapsed_ms)
-        if command != keys.NONE:
+        if not self.keys.is_steady and (command := self.keys.step(elapsed_ms)) != keys.NONE:
             self.carry_out(command, self.keys.selected, events.KEY)
+        if held := self.keys.held:
+            if held & keys.SIMULATE_FAULT:
+                self._alarms.report(causes.SIMULATED_FAULT)
+            if held & keys.SIMULATE_DISTURBANCE:
+                self._alarms.report(causes.SIMULATED_DISTURBANCE)
+        if self.blocked:
+            self._alarms.report(causes.BLOCKED, lowest_bit(self.blocked))
 
     def allows(self, command: int) -> bool:
         """Without the service key, a typed command can only close the road."""
-        return command == keys.SWITCH_ON or self.keys.service
+        return command == keys.SWITCH_ON or self.keys.held & keys.SERVICE != 0
 
     def carry_out(self, command: int, selected: int, source: int) -> "bytes | None":
         """None if done, else the reason for refusing. `selected` is as the selector gives it."""
-        refusal = None
-        if source != events.KEY and not self.allows(command):
-            refusal = b"turn the service key first"
-        elif command <= keys.SWITCH_OFF:
+        allowed = source == events.KEY or self.allows(command)
+        refusal = self._obey(command, selected) if allowed else b"turn the service key first"
+        subject = selected - 1 if command >= keys.RESET_SECTION else -1
+        self._journal.record(events.COMMAND, command, subject, refusal is None, source)
+        return refusal
+
+    def _obey(self, command: int, selected: int) -> "bytes | None":
+        if command <= keys.SWITCH_OFF:
             self.switched_on = command == keys.SWITCH_ON
-        elif command == keys.RESET_FAULTS:
-            if self._alarms.reset_faults():
-                self._journal.bump(events.FAULT_RESET_COUNTER)
-            else:
-                refusal = b"a fault's cause is still there"
-        elif command == keys.ARM_FORCED_RESET:
+            return None
+        if command == keys.RESET_FAULTS:
+            return self._reset_faults()
+        if command <= keys.RESET_SECTION_SWEEP:
+            return self._reset(selected, CONDITIONAL if command == keys.RESET_SECTION else SWEEP)
+        if command == keys.ARM_FORCED_RESET:
             self._armed_for = selected
             self._armed_ms = _ARMED_MS
-        elif command == keys.RESET_SECTION_FORCED:
-            if self._armed_ms > 0 and self._armed_for == selected:
-                refusal = self._reset(selected, FORCED)
-            else:
-                refusal = b"arm the forced reset of that section first"
-            self._armed_ms = 0
-        else:
-            refusal = self._reset(selected, CONDITIONAL if command == keys.RESET_SECTION else SWEEP)
-        section = selected - 1 if command >= keys.RESET_SECTION else -1
-        self._journal.record(events.COMMAND, command, section, refusal is None, source)
-        return refusal
+            return None
+        if command == keys.BLOCK or command == keys.UNBLOCK:
+            return self._block(selected, command == keys.BLOCK)
+        is_armed = self._armed_ms > 0 and self._armed_for == selected
+        self._armed_ms = 0
+        if command == keys.RESET_SECTION_FORCED:
+            return self._reset(selected, FORCED) if is_armed else _NOT_ARMED
+        return self._return_to_basic_state() if is_armed and selected == keys.ALL else _NOT_ARMED
+
+    def _reset_faults(self) -> "bytes | None":
+        if not self._alarms.reset_faults():
+            return _FAULT_PERSISTS
+        self._journal.bump(events.FAULT_RESET_COUNTER)
+        return None
 
     def _reset(self, selected: int, kind: int) -> "bytes | None":
         done = refused = False
         for track in self._tracks:
             for section in track.sections:
-                if selected == keys.ALL_SECTIONS or selected == section.number + 1:
+                if selected == keys.ALL or selected == section.number + 1:
                     if track.reset(section, kind):
                         done = True
                     else:
@@ -76,3 +94,35 @@ class Commands:
         if refused:
             return b"a head is damped or faulty, or no axle is known to have left last"
         return None if done else b"no such section"
+
+    def _block(self, selected: int, blocks: bool) -> "bytes | None":
+        blocked = count = 0
+        found = False
+        for track in self._tracks:
+            for approach in track.approaches:
+                number = approach.number
+                if (
+                    selected == keys.ALL
+                    or selected == number + 1
+                    or selected == keys.FIRST_TRACK + number // 2
+                ):
+                    approach.is_blocked = blocks
+                    track.is_idle = False
+                    found = True
+                blocked |= approach.is_blocked << number
+                count += approach.is_blocked
+        if blocked != self.blocked:
+            self.blocked = blocked
+            self.blocked_count = count
+            self._journal.record(events.BLOCKED, blocked)
+            if blocks:
+                self._journal.bump(events.BLOCK_COUNTER)
+        return None if found else b"no such track or approach"
+
+    def _return_to_basic_state(self) -> "bytes | None":
+        """Each part is done if it can be; what is refused still holds the road."""
+        self._journal.bump(events.BASIC_STATE_COUNTER)
+        self.switched_on = False
+        self._block(keys.ALL, False)
+        refusal = self._reset(keys.ALL, FORCED)
+        return self._reset_faults() or refusal

@@ -12,11 +12,16 @@ from crossing.commands import Commands
 from crossing.flasher import LEFT, RIGHT, Flasher
 from crossing.lamps import Lamps
 from crossing.messages import (
+    ASPECT_AT,
+    ASPECT_MASK,
+    BLOCKS_AT,
+    BLOCKS_MASK,
+    COMPARED,
     FLASH_AT,
     FLASH_MASK,
-    HOLDS_UP,
+    HOLDS_AT,
+    HOLDS_MASK,
     PHASE_AT,
-    PHASE_MASK,
     PROTECTS_AT,
     PROTECTS_MASK,
     SWITCHED_ON,
@@ -24,18 +29,21 @@ from crossing.messages import (
 )
 from crossing.pages import Pages
 from crossing.sequence import CLOSED, OPEN, RAISING, Sequence
-from crossing.track import Track, TrackPoint
+from crossing.signals import Signals
+from crossing.track import Track
+from crossing.track_point import TrackPoint
 from detection.causes import SECTION_DISTURBED
 from detection.section import DISTURBED, Section
+from vital.bits import lowest_bit
 from vital.comparison import Comparison
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vital.alarms import Alarms
     from vital.image import Table
     from vital.journal import Journal
 
-_NO_VOTE = const(-1)
+NO_VOTE = const(-1)  # stands for the partner's while the link is down
 
 
 class Crossing:
@@ -43,21 +51,21 @@ class Crossing:
         self._alarms = alarms
         self._journal = journal
         self._role = role
-        self._own_side = LEFT if role else RIGHT
         self._hold_ms: int = table["hold_ms"]
-        self._worth_opening_ms: int = table["min_open_ms"] + table["raise_ms"][1]
-        self._bell_until_down: int = table["bell_until_down"]
-        self._has_barriers = table["booms"] > 0
+        self._worth_opening_ms: int = table["min_open_ms"] + table["raising_ms"] + table["clearing_ms"]
+        self._bells_stop: int = table["bell_until_down"] and len(table["pairs"])
+        self._obstacle_pairs: int = table["obstacle_pairs"]
+        self._reopens_when_broken: int = table["reopens_when_broken"]
 
         count = table["sections"]
-        self._comparison = Comparison(count + 1)  # each section, then the phase and the manual switch-on
-        self._state_index = count
-        self._compared_bits = PHASE_MASK << PHASE_AT | SWITCHED_ON
+        self._comparison = Comparison(count + 1)  # each section, then the vote
+        self._vote_index = count
         self._disturbed_sections = 0  # a bit for each
         self.sections = [Section(number, self._section_changed) for number in range(count)]
         for section in self.sections:
             self._section_changed(section)
-        self.sequence = Sequence(table)
+        self.barriers = Barriers(table, alarms)
+        self.sequence = Sequence(table, self.barriers)
         self.tracks = tuple(
             Track(number, table, self.sections, self.sequence, journal)
             for number in range(len(table["tracks"]))
@@ -66,106 +74,152 @@ class Crossing:
             TrackPoint(number, own, self.tracks[own["track"]], self.sections)
             for number, own in enumerate(table["points"])
         ]
-        self.barriers = Barriers(table, alarms)
         self.flasher = Flasher(table["flash_cycles"])
-        self.lamps = Lamps(table, self._own_side, alarms)
+        self.signals = Signals(table, role)
+        self.lamps = Lamps(table, self.signals, alarms)
         self.commands = Commands(self.tracks, alarms, journal)
         self.pages = Pages(count, self._comparison, self.commands, alarms)
         self._hold_left_ms = self._hold_ms
-        self._contacts = -1
+        self._healthy = False
+        self._closed_for_fault = False
+        self._waiting_pairs = 0
+        # What the tracks ask for.
+        self._arrival_ms = self._next_closure_ms = NEVER_MS
+        self._protects = 0
 
         self.vote = WANTS_CLOSED
-        self.lamps_lit = False  # this system's
         self.bell = False
         self.protected = 0  # a bit for each approach
 
-    def watch(self, partner_vote: int, up: int, down: int, intact: int, elapsed_ms: int) -> None:
-        """Checks the plant against what the last cycle asked. `partner_vote` is -1 if the link is down."""
-        partner_runs = partner_vote != _NO_VOTE
+    def sense(self, up: int, down: int, intact: int, road_is_clear: bool) -> None:
+        """Call when any of the barriers' contacts, or the obstacle detector's, may have changed."""
+        barriers = self.barriers
+        before = barriers.up | barriers.down << 8
+        barriers.sense(up, down, intact)
+        if barriers.up | barriers.down << 8 != before:
+            self._journal.record(events.BARRIERS, barriers.up, barriers.down)
+        self._waiting_pairs = 0 if road_is_clear else self._obstacle_pairs
+
+    def watch(self, partner_vote: int, vote_is_new: bool, elapsed_ms: int) -> None:
+        """Checks the plant and the partner against what the last cycle asked."""
         self._comparison.step(elapsed_ms)
-        if self._has_barriers:
-            asked_up = self.sequence.holds_up and partner_runs and partner_vote & HOLDS_UP != 0
-            self.barriers.step(asked_up, up, down, intact, elapsed_ms)
-            if up | down << 8 != self._contacts:
-                self._contacts = up | down << 8
-                self._journal.record(events.BARRIERS, up, down)
-        self.lamps.step(self.sequence.phase != OPEN, self.flasher, partner_runs, elapsed_ms)
-        if not partner_runs:
+        self.barriers.step(self.sequence.holds & self._partner_holds(partner_vote), elapsed_ms)
+        hears_partner = False
+        if partner_vote == NO_VOTE:
             self.pages.forget_partner()
+        elif vote_is_new:
+            hears_partner = partner_vote >> ASPECT_AT & ASPECT_MASK == self.signals.aspect
+            if self._comparison.disagrees(self._vote_index, partner_vote & COMPARED):
+                self._alarms.report(causes.STATES_DIFFER)
+        self.lamps.step(hears_partner, self.flasher.is_settled, self._healthy, elapsed_ms)
 
-    def hear_vote(self, vote: int) -> None:
-        """Call with each new vote of the partner."""
-        if self._comparison.disagrees(self._state_index, vote & self._compared_bits):
-            self._alarms.report(causes.STATES_DIFFER)
-
-    def decide(self, healthy: bool, partner_vote: int, vote_is_new: bool, elapsed_ms: int) -> None:
+    def decide(
+        self, healthy: bool, disturbed: bool, partner_vote: int, vote_is_new: bool, elapsed_ms: int
+    ) -> None:
         """`healthy` is the pair's: no fault on either system, and the link up."""
         sequence = self.sequence
-        if partner_vote == _NO_VOTE:
-            partner_vote = WANTS_CLOSED
-            if sequence.phase == OPEN:
-                self.flasher.begin_with(self._own_side)  # the barriers may be falling already
-        demand = self.commands.switched_on or not healthy
+        before = sequence.phase
+        self._healthy = healthy
+        demand = self._step_tracks(elapsed_ms) or self.commands.switched_on
+        if healthy:
+            self._closed_for_fault = False
+        elif self._fault_holds_road(partner_vote):
+            demand = True
+        # The hold time goes into the vote, so that even a single cycle's demand reaches the partner.
+        if demand:
+            self._hold_left_ms = self._hold_ms
+        elif self._hold_left_ms > 0:
+            self._hold_left_ms -= elapsed_ms
+        wants_closed = self._hold_left_ms > 0 or (
+            self._next_closure_ms < self._worth_opening_ms and OPEN < before < RAISING
+        )
+        sequence.step(
+            wants_closed or partner_vote & WANTS_CLOSED != 0,
+            self._partner_holds(partner_vote),
+            self._waiting_pairs if healthy else 0,  # a faulty controller cannot trust its detector
+            self._arrival_ms,
+            elapsed_ms,
+        )
+        if sequence.phase != before:
+            self._note_phase(before, partner_vote)
+        if sequence.is_obstructed:
+            self._protects = 0
+            self._alarms.report(causes.OBSTACLE)
+        follows = self._role and vote_is_new and partner_vote != NO_VOTE
+        self.flasher.step(partner_vote >> FLASH_AT & FLASH_MASK if follows else -1)
+        self.signals.step(sequence, self.flasher.side, healthy, disturbed)
+        protected = self._protects & partner_vote >> PROTECTS_AT & PROTECTS_MASK if healthy else 0
+        if protected != self.protected:
+            self.protected = protected
+            self._journal.record(events.PROTECTED, protected)
+        self.bell = sequence.phase != OPEN and not (self._bells_stop and sequence.phase >= CLOSED)
+        self._cast_vote(wants_closed)
+
+    def _step_tracks(self, elapsed_ms: int) -> bool:
+        """Gives whether any track is a demand."""
+        demand = False
         arrival_ms = next_closure_ms = NEVER_MS
         protects = 0
         for track in self.tracks:
             if track.is_idle:
                 continue
             track.step(elapsed_ms)
-            demand = demand or track.demand
-            arrival_ms = min(arrival_ms, track.arrival_ms())
+            if track.demand:
+                demand = True
+            if track.arrival_ms < arrival_ms:
+                arrival_ms = track.arrival_ms
             for approach in track.approaches:
-                if approach.mode == QUIET:
+                if approach.mode == QUIET or approach.is_blocked:
                     continue
-                next_closure_ms = min(next_closure_ms, approach.delay_left_ms)
+                if approach.delay_left_ms < next_closure_ms:
+                    next_closure_ms = approach.delay_left_ms
                 if approach.mode == SWITCHED_OFF:
                     self._alarms.report(causes.SWITCHED_OFF, approach.number)
-                elif track.is_trusted and approach.is_protected(self.lamps.proved, sequence.phase == CLOSED):
+                elif track.is_trusted and approach.is_protected(
+                    self.lamps.proved, self.sequence.phase == CLOSED
+                ):
                     protects |= 1 << approach.number
         if self._disturbed_sections:
-            self._report_disturbed()
+            self._alarms.report(SECTION_DISTURBED, lowest_bit(self._disturbed_sections))
+        self._arrival_ms = arrival_ms
+        self._next_closure_ms = next_closure_ms
+        self._protects = protects
+        return demand
 
-        # The hold time goes into the vote, so that even a single cycle's demand reaches the partner.
-        self._hold_left_ms = self._hold_ms if demand else max(self._hold_left_ms - elapsed_ms, 0)
-        wants_closed = self._hold_left_ms > 0 or (
-            next_closure_ms < self._worth_opening_ms and OPEN < sequence.phase < RAISING
+    def _fault_holds_road(self, partner_vote: int) -> bool:
+        """Always, but by option after a broken boom. A partner with any other fault votes to close."""
+        alarms = self._alarms
+        only_broken = alarms.faults == 1 and alarms.first_fault == causes.BOOM_BROKEN
+        if self.sequence.phase == CLOSED:
+            self._closed_for_fault = True
+        return not (
+            self._reopens_when_broken and only_broken and self._closed_for_fault and partner_vote != NO_VOTE
         )
-        before = sequence.phase
-        sequence.step(
-            wants_closed or partner_vote & WANTS_CLOSED != 0,
-            partner_vote & HOLDS_UP != 0,
-            self.barriers.all_up,
-            self.barriers.all_down,
-            arrival_ms,
-            elapsed_ms,
+
+    def _partner_holds(self, partner_vote: int) -> int:
+        """Without its word, barriers that are still up show that it runs and holds them."""
+        return self.barriers.up_pairs if partner_vote == NO_VOTE else partner_vote >> HOLDS_AT & HOLDS_MASK
+
+    def _note_phase(self, before: int, partner_vote: int) -> None:
+        self._journal.record(events.PHASE, self.sequence.phase)
+        if before == OPEN:
+            self._journal.bump(events.CLOSURE_COUNTER)
+            if partner_vote == NO_VOTE:
+                self.flasher.begin_with(LEFT if self._role else RIGHT)  # its lamps may be dark
+
+    def _cast_vote(self, wants_closed: bool) -> None:
+        vote = (
+            self.sequence.phase << PHASE_AT
+            | self.signals.aspect << ASPECT_AT
+            | (self.commands.blocked_count & BLOCKS_MASK) << BLOCKS_AT
         )
-        if sequence.phase != before:
-            self._journal.record(events.PHASE, sequence.phase)
-            if before == OPEN:
-                self._journal.bump(events.CLOSURE_COUNTER)
-        follows = self._role and vote_is_new
-        self.flasher.step(partner_vote >> FLASH_AT & FLASH_MASK if follows else -1)
-        self._set_outputs(protects & partner_vote >> PROTECTS_AT & PROTECTS_MASK if healthy else 0)
-        self._cast_vote(wants_closed, protects)
-
-    def _set_outputs(self, protected: int) -> None:
-        phase = self.sequence.phase
-        self.lamps_lit = phase != OPEN and self.flasher.side == self._own_side
-        self.bell = phase != OPEN and not (self._bell_until_down and self._has_barriers and phase >= CLOSED)
-        if protected != self.protected:
-            self.protected = protected
-            self._journal.record(events.PROTECTED, protected)
-
-    def _cast_vote(self, wants_closed: bool, protects: int) -> None:
-        vote = self.sequence.phase << PHASE_AT | self.flasher.cycle << FLASH_AT | protects << PROTECTS_AT
-        if wants_closed:
-            vote |= WANTS_CLOSED
-        if self.sequence.holds_up:
-            vote |= HOLDS_UP
         if self.commands.switched_on:
             vote |= SWITCHED_ON
-        self.vote = vote
-        self._comparison.set(self._state_index, vote & self._compared_bits)
+        self._comparison.set(self._vote_index, vote)
+        vote |= (
+            self.sequence.holds << HOLDS_AT | self.flasher.cycle << FLASH_AT | self._protects << PROTECTS_AT
+        )
+        self.vote = vote | WANTS_CLOSED if wants_closed else vote
 
     def _section_changed(self, section: Section) -> None:
         number = section.number
@@ -176,9 +230,3 @@ class Crossing:
                 self._disturbed_sections & ~(1 << number) | (state == DISTURBED) << number
             )
         self._comparison.set(number, state | section.axles << 2)
-
-    def _report_disturbed(self) -> None:
-        number = 0
-        while not self._disturbed_sections >> number & 1:
-            number += 1
-        self._alarms.report(SECTION_DISTURBED, number)

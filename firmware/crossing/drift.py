@@ -4,7 +4,7 @@ from crossing import events
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from crossing.lamps import Lamps
+    from crossing.lamp_currents import LampCurrents
     from detection.detector import Detector
     from vital.image import Table
     from vital.journal import Journal
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 class Drift:
     """Looks at one head or lamp in each step."""
 
-    def __init__(self, table: "Table", detector: "Detector", lamps: "Lamps", journal: "Journal") -> None:
+    def __init__(
+        self, table: "Table", detector: "Detector", lamps: "LampCurrents", journal: "Journal"
+    ) -> None:
         self._detector = detector
         self._lamps = lamps
         self._journal = journal
@@ -21,7 +23,7 @@ class Drift:
         self._idle: list[int] = table["idle"]
         self._head_scale_ua: int = table["full_scale_ua"]
         self._lamp_scale_ua: int = table["lamp_full_scale_ua"]
-        count = self._heads + len(lamps.readings)
+        count = self._heads + lamps.count
         self._means = [0] * count  # in sixteenths of a step
         self._recorded = [0] * count
         self._next = 0
@@ -33,8 +35,8 @@ class Drift:
             reading = self._detector.sample(index)
             least, greatest = self._idle
         else:
-            reading = self._lamps.lit_readings[lamp]
-            least, greatest = self._lamps.limits(lamp)
+            reading = self._lamps.last_lit[lamp]
+            least, greatest = self._lamps.band(lamp, 0), self._lamps.band(lamp, 1)
         if not least <= reading <= greatest:
             return  # a wheel, a lamp not yet lit, or a fault, which has its own record
         mean = self._means[index] or 16 * reading

@@ -1,13 +1,18 @@
 """The crossing's fields in the pair's CAN messages, and its own announcement."""
 
 from crossing.sequence import PHASES
+from crossing.signals import ASPECTS
 from detection.section import STATES
 from vital.messages import ANNOUNCEMENT, PAGE, VOTE, Message
 
 WANTS_CLOSED = VOTE.flag("wants_closed")
-HOLDS_UP = VOTE.flag("holds_up")
-PHASE_AT, PHASE_MASK = VOTE.number("phase", 3, PHASES)
+HOLDS_AT, HOLDS_MASK = VOTE.number("holds", 3)  # a bit for each pair of barriers
+# These four must be alike on both systems.
+PHASE_AT, _ = VOTE.number("phase", 3, PHASES)
+ASPECT_AT, ASPECT_MASK = VOTE.number("aspect", 3, ASPECTS)
+BLOCKS_AT, BLOCKS_MASK = VOTE.number("blocks", 2)  # how many approaches are blocked, modulo 4
 SWITCHED_ON = VOTE.flag("switched_on")
+COMPARED = (SWITCHED_ON << 1) - (1 << PHASE_AT)
 FLASH_AT, FLASH_MASK = VOTE.number("flash_cycle", 7)
 PROTECTS_AT, PROTECTS_MASK = VOTE.number("protects", 8)
 

@@ -49,9 +49,9 @@ class Pages:
         if number != COMMAND_PAGE:
             self._compare(2 * number, first)
             self._compare(2 * number + 1, second)
-        elif second != self._heard_serial and first & 7 < len(COMMANDS):
+        elif second != self._heard_serial and first & 15 < len(COMMANDS):
             self._heard_serial = second
-            self._commands.carry_out(first & 7, first >> 3 & 31, events.PARTNER)
+            self._commands.carry_out(first & 15, first >> 4 & 31, events.PARTNER)
 
     def forget_partner(self) -> None:
         """It may restart, and number its commands afresh."""
@@ -64,7 +64,7 @@ class Pages:
     def pass_on(self, command: int, selected: int) -> None:
         self._serial = self._serial + 1 & SECTION_MASK
         self._command_page = (
-            COMMAND_PAGE << PAGE_AT | (command | selected << 3) << FIRST_AT | self._serial << SECOND_AT
+            COMMAND_PAGE << PAGE_AT | (command | selected << 4) << FIRST_AT | self._serial << SECOND_AT
         )
         self._repeats = _REPEATS
 

@@ -3,87 +3,81 @@
 from micropython import const
 
 from crossing import causes
-from crossing.crossing import Crossing
+from crossing.crossing import NO_VOTE, Crossing
 from crossing.drift import Drift
 from crossing.messages import POINT_AT, RISING, SPEED_AT, SPEED_MASK, WHEEL
+from crossing.terminals import Terminals
 from detection.detector import Detector
 from detection.sampler_check import SamplerCheck
+from vital.alarms import Watch
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from drivers.mcp3208 import Mcp3208
+    from crossing.fittings import Fittings
+    from drivers.mcp3208 import Meters
     from drivers.sampler import Sampler
     from vital.system import System
 
-_METER_CHECK_CYCLES = const(8)
-
 
 class Program:
-    def __init__(self, system: "System", sampler: "Sampler", meter: "Mcp3208") -> None:
+    def __init__(self, system: "System", sampler: "Sampler", meters: "Meters") -> None:
         table = system.image.site
         self.system = system
         self.crossing = Crossing(table, system.role, system.alarms, system.journal)
         self.detector = Detector(
             table, sampler.samples, self.crossing.watchers, system.alarms, self._announce
         )
-        self._drift = Drift(table, self.detector, self.crossing.lamps, system.journal)
         self.vote = 0
         self.next_page = self.crossing.pages.next_page
+        self.use_spare_time = Drift(table, self.detector, self.crossing.lamps.currents, system.journal).step
+        self.terminals = Terminals(system.board.chain)
+        self.meters = meters
+        self.fittings: Fittings | None = None
         self._sampler = sampler
         self._sampler_check = SamplerCheck(table, sampler.samples, system.alarms)
         self._written = 0
         self._slots: int = table["slots"]
         self._samples_per_ms: int = table["sample_hz"] // 1000
-        self._meter = meter
-        self._lamp_channels: list[int] = table["lamp_channels"]
-        self._meter_reference: list[int] = table["meter_reference"]  # channel, least, greatest
-        self._meter_was_wrong = False
-        self._all_lamps = (1 << len(self._lamp_channels) // 2) - 1
-
-        chain = self._chain = system.board.chain
-        booms = max(table["booms"], 1)
-        self._up = chain.inputs("up.0", booms)
-        self._down = chain.inputs("down.0", booms)
-        self._intact = chain.inputs("intact.0", booms)
-        self._keys = chain.inputs("key.switch_on", 8)
-        self._selector = chain.inputs("select.0", 5)
-        self._healthy = chain.outputs("healthy")
-        self._hold = chain.outputs("hold")
-        self._disturbance = chain.outputs("disturbance")
-        self._bell = chain.outputs("bell")
-        self._lamps = chain.outputs("lamp.0", len(self._lamp_channels) // 2)
-        self._protected = chain.outputs("protected.0", 8)
+        self._lamp_channels = bytes(table["lamp_channels"])
+        self._references = [
+            (channel, Watch(system.alarms, causes.METER_WRONG, 2, channel >> 3))
+            for channel in table["reference_channels"]
+        ]
+        self._reference_limits: list[int] = table["reference_limits"]
 
     def step(self, elapsed_ms: int) -> None:
         crossing = self.crossing
         pair = self.system.pair
         link = pair.link
-        partner_vote = link.vote if link.up else -1
+        partner_vote = link.vote if link.up else NO_VOTE
         self._detect(elapsed_ms)
-        self._measure_lamps()
-        crossing.watch(partner_vote, self._up.get(), self._down.get(), self._intact.get(), elapsed_ms)
-        if crossing.lamps.test_is_due:
-            self._test_cold_lamps()
-        if link.vote_is_new:
-            crossing.hear_vote(link.vote)
+        if self.terminals.have_changed():
+            self._sense()
+        self.meters.read_all(self._lamp_channels, -1, crossing.lamps.currents.readings)
+        crossing.watch(partner_vote, link.vote_is_new, elapsed_ms)
+        if crossing.lamps.test:
+            self._test_lamps()
+        self._check_a_meter()
         if link.page >= 0:
             crossing.pages.hear(link.page)
-        # A broken chain may read as keys that nobody turned.
-        keys = self._keys.get() if self.system.chain_is_whole else 0
-        crossing.commands.step(keys, self._selector.get(), elapsed_ms)
+        crossing.commands.step(elapsed_ms)
+        if self.fittings:
+            self.fittings.watch()
 
         healthy = pair.vote_health()
-        crossing.decide(healthy, partner_vote, link.vote_is_new, elapsed_ms)
+        disturbed = pair.disturbed()
+        crossing.decide(healthy, disturbed, partner_vote, link.vote_is_new, elapsed_ms)
         self.vote = crossing.vote
-        self._healthy.set(healthy)
-        self._hold.set(crossing.sequence.holds_up)
-        self._disturbance.set(pair.disturbed())
-        self._bell.set(crossing.bell)
-        self._lamps.set(self._all_lamps if crossing.lamps_lit else 0)
-        self._protected.set(crossing.protected)
-
-    def use_spare_time(self) -> None:
-        self._drift.step()
+        terminals = self.terminals
+        terminals.healthy.set(healthy)
+        terminals.holds.set(crossing.sequence.holds)
+        terminals.disturbance.set(disturbed)
+        terminals.bell.set(crossing.bell)
+        terminals.protected.set(crossing.protected)
+        terminals.supply.set(crossing.lamps.currents.supply_step)
+        self._light(crossing.signals.driven, crossing.lamps.on_spare)
+        if self.fittings:
+            self.fittings.drive()
 
     def _detect(self, elapsed_ms: int) -> None:
         size = len(self._sampler.samples)
@@ -93,30 +87,39 @@ class Program:
         self._written = written
         self.detector.step(written, is_sound)
 
-    def _measure_lamps(self) -> None:
-        meter = self._meter
-        readings = self.crossing.lamps.readings
-        lamp = 0
-        for channel in self._lamp_channels:
-            readings[lamp] = meter.read(channel)
-            lamp += 1
-        if self.system.cycles % _METER_CHECK_CYCLES == 0:
-            # A dead converter reads zero, like a dark lamp.
-            channel, least, greatest = self._meter_reference
-            is_wrong = not least <= meter.read(channel) <= greatest
-            if is_wrong and self._meter_was_wrong:
-                self.system.alarms.report(causes.METER_WRONG)
-            self._meter_was_wrong = is_wrong
+    def _sense(self) -> None:
+        lines = self.terminals
+        crossing = self.crossing
+        crossing.sense(lines.up.get(), lines.down.get(), lines.intact.get(), lines.road_clear.get() == 1)
+        # A broken chain may read as keys that nobody turned.
+        crossing.commands.keys.sense(
+            lines.keys.get() if self.system.chain_is_whole else 0, lines.selector.get()
+        )
+        if self.fittings:
+            self.fittings.sense()
 
-    def _test_cold_lamps(self) -> None:
+    def _light(self, lamps: int, on_spare: int) -> None:
+        self.terminals.lamps.set(lamps & ~on_spare)
+        self.terminals.spares.set(lamps & on_spare)
+
+    def _test_lamps(self) -> None:
         lamps = self.crossing.lamps
-        self._lamps.set(self._all_lamps)
-        self._chain.exchange()
-        for lamp in range(lamps.own_side, len(self._lamp_channels), 2):
-            lamps.readings[lamp] = self._meter.read(self._lamp_channels[lamp])
-        self._lamps.set(0)
-        self._chain.exchange()
+        driven = self.crossing.signals.driven
+        chain = self.system.board.chain
+        self._light(driven | lamps.test, lamps.on_spare & ~lamps.test | lamps.test_on_spare)
+        chain.exchange()
+        self.meters.read_all(self._lamp_channels, lamps.test, lamps.currents.readings)
+        self._light(driven, lamps.on_spare)
+        chain.exchange()
         lamps.judge_test()
+
+    def _check_a_meter(self) -> None:
+        """A dead converter reads zero, like a dark lamp."""
+        turn = self.system.cycles & 7
+        if turn < len(self._references):
+            channel, watch = self._references[turn]
+            least, greatest = self._reference_limits
+            watch.see(not least <= self.meters.read(channel) <= greatest)
 
     def _announce(self, point: int, direction: int, speed_mms: int, age_samples: int) -> None:
         content = (

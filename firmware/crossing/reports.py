@@ -1,8 +1,10 @@
-"""The console's reports on the crossing. They only read. Four fields a row keep each step short."""
+"""The console's reports on the crossing. They only read. A few fields a row keep each step short."""
 
 from crossing import events
 from crossing.approach import DELAYED, MODES
+from crossing.keys import SERVICE
 from crossing.sequence import PHASES
+from crossing.signals import ASPECTS
 from detection.section import STATES
 from vital import events as platform_events
 from vital.causes import CAUSES
@@ -13,7 +15,16 @@ if TYPE_CHECKING:
     from vital.console_writer import Writer
     from vital.image import Table
 
-_STATUS = (b"road", b"healthy", b"first_fault", b"disturbance", b"link", b"switched_on", b"service_key")
+_STATUS = (
+    b"road",
+    b"healthy",
+    b"first_fault",
+    b"disturbance",
+    b"link",
+    b"switched_on",
+    b"service_key",
+    b"aspect",
+)
 _COUNTERS = platform_events.COUNTERS + events.COUNTERS
 
 
@@ -56,8 +67,10 @@ class Reports:
             out.text(b"value", b"up" if system.link.up else b"down")
         elif index == 5:
             out.flag(b"value", self._crossing.commands.switched_on)
+        elif index == 6:
+            out.flag(b"value", self._crossing.commands.keys.held & SERVICE)
         else:
-            out.flag(b"value", self._crossing.commands.keys.service)
+            out.text(b"value", ASPECTS[self._crossing.signals.aspect])
 
     def _section(self, out: "Writer", index: int) -> None:
         section = self._crossing.sections[index]
@@ -70,6 +83,7 @@ class Reports:
         approach = self._crossing.tracks[index >> 1].approaches[index & 1]
         out.text(b"approach", self._names["approach"][index])
         out.text(b"train", b"leaving" if approach.outbound else MODES[approach.mode])
+        out.flag(b"blocked", approach.is_blocked)
         out.number(b"delay_left_s", approach.delay_left_ms // 100 if approach.mode == DELAYED else 0, 1)
         out.flag(b"protected", self._crossing.protected >> index & 1)
 
@@ -86,10 +100,11 @@ class Reports:
         out.number(b"speed_kmh", self._program.detector.points[index].last_speed_mms * 36 // 1000, 1)
 
     def _lamp(self, out: "Writer", index: int) -> None:
-        lamps = self._crossing.lamps
+        lamps = self._crossing.lamps.currents
         out.text(b"lamp", self._names["lamp"][index])
         out.number(b"current_ma", lamps.readings[index] * (self._lamp_scale_ua // 100) >> 12, 1)
-        out.number(b"lit_ma", lamps.lit_readings[index] * (self._lamp_scale_ua // 100) >> 12, 1)
+        out.number(b"lit_ma", lamps.last_lit[index] * (self._lamp_scale_ua // 100) >> 12, 1)
+        out.flag(b"on_spare", self._crossing.lamps.on_spare >> index & 1)
 
     def _barrier(self, out: "Writer", index: int) -> None:
         barriers = self._crossing.barriers

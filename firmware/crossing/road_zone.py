@@ -13,16 +13,37 @@ class RoadZone:
 
     def __init__(self, track: int, sequence: "Sequence", journal: "Journal") -> None:
         self.axles = 0
-        self.damped_sides = 0  # a bit for P2 and one for P3
+        self._damped_sides = 0  # a bit for P2 and one for P3
+        self._was_touched = False
         self._from_side = [0, 0]
         self._track = track
         self._sequence = sequence
         self._journal = journal
-        # The train that is passing, for the journal.
+        # The train that is passing.
         self._train_side = -1
         self._train_axles = 0
         self._train_speed_mms = 0
         self._train_warning_ms = 0
+
+    def touch(self, side: int) -> None:
+        self._damped_sides |= 1 << side
+
+    def release(self, side: int) -> None:
+        self._damped_sides &= ~(1 << side)
+        self._was_touched = True  # the whole visit may have fallen within one cycle
+
+    def is_in_use(self, lower_inbound: int, upper_inbound: int) -> bool:
+        """Call once in each cycle, with the axles that each approach still has to bring."""
+        if self.axles or self._damped_sides or self._was_touched:
+            self._was_touched = False
+            return True
+        if self._train_side < 0:
+            return False
+        # A long wagon can span the zone with no axle in it, so a train ends with its approach's last axle.
+        if self._train_axles > 0 and (upper_inbound if self._train_side else lower_inbound):
+            return True
+        self._record_train()
+        return False
 
     def enter(self, side: int, speed_mms: int) -> None:
         self._from_side[side] += 1
@@ -43,11 +64,8 @@ class RoadZone:
             self._train_axles -= 1
         return has_crossed
 
-    def close_record(self, still_to_come: int) -> None:
-        """The zone can be empty between two bogies, so a train ends with its approach's last axle."""
+    def _record_train(self) -> None:
         side = self._train_side
-        if side < 0 or self.axles or still_to_come >> side & 1:
-            return
         self._train_side = -1
         if self._train_axles > 0:
             number = 2 * self._track + side

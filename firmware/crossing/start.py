@@ -14,17 +14,22 @@ def run(image: "Image") -> None:
     from crossing.reports import Reports
     from crossing.typed_commands import offer_commands
     from drivers.board import Board
-    from drivers.mcp3208 import Mcp3208
+    from drivers.mcp3208 import Meters
     from drivers.spi import select_line, spi_bus
     from vital.system import System
 
     table = image.site
     pins = table["wiring"]["pins"]
-    meter = Mcp3208(spi_bus(pins, "slow", 1_000_000), select_line(pins["meter_cs"]))
+    selects = [select_line(gpio) for gpio in table["meter_selects"]]
+    meters = Meters(spi_bus(pins, "slow", 1_000_000), selects)
     system = System(image, Board(table["wiring"]))
-    program = Program(system, sampler, meter)
+    program = Program(system, sampler, meters)
+    if "fittings" in table:
+        from crossing.fittings import Fittings
+
+        program.fittings = Fittings(program, table["fittings"])
     Reports(program, table)
-    offer_commands(program)
+    offer_commands(program, table)
     sampler.start(pins["wheel_adc"], pins["mux_s0"], table["scan"], table["sample_hz"])
     table.clear()  # every part has taken what it needs
     system.run(program)

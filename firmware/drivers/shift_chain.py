@@ -1,27 +1,49 @@
 """74HC595 outputs and 74HC165 inputs behind one select line: one transfer sets and reads them all."""
 
-TYPE_CHECKING = False
+from array import array
+
+import micropython
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import SPI, Pin
+    from viper_types import ptr8, ptr16
 
 
 class Lines:
-    """Neighbouring lines of one chip, read or set as a number."""
+    """Up to 24 neighbouring lines, read or set as a number."""
 
-    def __init__(self, buffer: bytearray, index: int, shift: int, count: int) -> None:
-        if shift + count > 8:
-            raise ValueError("lines span two chips")
+    def __init__(self, buffer: bytearray, line: int, count: int) -> None:
+        if count > 24 or line + count > 8 * len(buffer):
+            raise ValueError("lines beyond the chain")
         self._buffer = buffer
-        self._index = index
-        self._shift = shift
-        self._mask = (1 << count) - 1 << shift
+        self._place = array("H", (line >> 3, line & 7, count, len(buffer) - 1))
 
+    @micropython.viper
     def get(self) -> int:
-        return (self._buffer[self._index] & self._mask) >> self._shift
+        """The nearest 74HC165 answers first."""
+        buffer = ptr8(self._buffer)
+        place = ptr16(self._place)
+        value = bits = 0
+        while bits < place[1] + place[2]:
+            value |= buffer[place[0] + (bits >> 3)] << bits
+            bits += 8
+        return value >> place[1] & (1 << place[2]) - 1
 
-    def set(self, value: int) -> None:
-        buffer = self._buffer
-        buffer[self._index] = buffer[self._index] & ~self._mask | value << self._shift & self._mask
+    @micropython.viper
+    def set(self, value: int):  # type: ignore[no-untyped-def]  # noqa: ANN201
+        """The byte sent last stays in the nearest 74HC595."""
+        buffer = ptr8(self._buffer)
+        place = ptr16(self._place)
+        index = place[3] - place[0]
+        mask = (1 << place[2]) - 1 << place[1]
+        value <<= place[1]
+        while mask:
+            buffer[index] = (buffer[index] ^ (buffer[index] ^ value) & mask) & 0xFF
+            index -= 1
+            mask >>= 8
+            value >>= 8
 
 
 class ShiftChain:
@@ -33,7 +55,6 @@ class ShiftChain:
         self._output_lines = outputs
         self._input_lines = inputs
         chips = max(max(outputs.values()), max(inputs.values())) // 8 + 1
-        # The byte sent last stays in the nearest 74HC595; the nearest 74HC165 answers first.
         self.sent = bytearray(chips)
         self.received = bytearray(chips)
 
@@ -43,11 +64,10 @@ class ShiftChain:
         self._select(1)
 
     def output_line(self, line: int, count: int = 1) -> Lines:
-        return Lines(self.sent, len(self.sent) - 1 - line // 8, line % 8, count)
+        return Lines(self.sent, line, count)
 
     def outputs(self, first: str, count: int = 1) -> Lines:
         return self.output_line(self._output_lines[first], count)
 
     def inputs(self, first: str, count: int = 1) -> Lines:
-        line = self._input_lines[first]
-        return Lines(self.received, line // 8, line % 8, count)
+        return Lines(self.received, self._input_lines[first], count)

@@ -2,7 +2,7 @@
 
 from rig.boom import Boom
 from rig.changes import Changes
-from rig.protocol import BOOM_DOWN, BOOM_STUCK, BOOM_UP
+from rig.protocol import BOOM_DOWN, BOOM_STUCK, BOOM_UP, MOST_BOOMS
 from vital import clock
 
 TYPE_CHECKING = False
@@ -17,24 +17,28 @@ class Plant:
         self.lost = 0  # changes that did not fit in the trace
         self._chain = chain
         self._seen = bytearray(len(chain.received))
-        self._all_booms = (Boom(), Boom())
+        self._all_booms = tuple(Boom() for _ in range(MOST_BOOMS))
         self._booms: tuple[Boom, ...] = ()
         self._contacts = [
-            [chain.outputs("%s.%d" % (name, boom)) for name in ("up", "down", "intact")] for boom in (0, 1)
+            [chain.outputs("%s.%d" % (name, boom)) for name in ("up", "down", "intact")]
+            for boom in range(MOST_BOOMS)
         ]
-        self._holds = (chain.inputs("A.hold"), chain.inputs("B.hold"))
+        self._holds = (chain.inputs("A.hold", 3), chain.inputs("B.hold", 3))  # a line for each pair
         self._held = 0
         self._moved = clock.ticks_us()
 
-    def begin(self, booms: int, lower_ms: int, raise_ms: int) -> None:
-        """Ends every fault, lets go of every key, and starts a trace with what is on now."""
+    def begin(self, booms: int, travel_ms: "list[int]") -> None:
+        """Ends every fault, lets go of every key, and starts a trace with what is on now.
+
+        `travel_ms` has each pair's time to lower, then its time to rise.
+        """
         self.plan.count = self.trace.count = self.lost = 0
         self._chain.sent[:] = bytes(len(self._chain.sent))
         self._seen[:] = bytes(len(self._seen))
         self._booms = self._all_booms[:booms]
         now = clock.ticks_us()
         for number, boom in enumerate(self._booms):
-            boom.begin(lower_ms, raise_ms)
+            boom.begin(travel_ms[number & ~1], travel_ms[number | 1])
             self._note(now, BOOM_UP + number, boom.is_up)
             self._note(now, BOOM_DOWN + number, boom.is_down)
             self._set_contacts(number)
@@ -79,7 +83,7 @@ class Plant:
         boom = self._booms[number]
         was_up = boom.is_up
         was_down = boom.is_down
-        boom.step(self._held, elapsed_ms)
+        boom.step(self._held >> (number >> 1) & 1, elapsed_ms)
         if boom.is_up != was_up:
             self._note(now, BOOM_UP + number, boom.is_up)
         if boom.is_down != was_down:

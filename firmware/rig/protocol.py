@@ -26,6 +26,7 @@ BOOM_PUSHED = 352
 BOOM_UP = 360  # these two are in the trace: where the boom really is
 BOOM_DOWN = 368
 
+MOST_BOOMS = 6
 POLL_US = 4000
 LEAD_US = 250_000  # a head's edge must reach the rig this long before its time
 

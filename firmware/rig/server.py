@@ -114,12 +114,12 @@ class Server:
         if verb == b"hello":
             self._reply(self._identity)
         elif verb == b"begin":
-            booms, lower_ms, raise_ms = (int(word) for word in arguments)
-            if not (0 <= booms <= 2 and lower_ms > 0 and raise_ms > 0):
+            booms, *travel_ms = (int(word) for word in arguments)
+            if not (0 <= booms <= min(protocol.MOST_BOOMS, len(travel_ms) & ~1) and min(travel_ms) > 0):
                 raise ValueError
             self._has_begun = True
             self._heads.release_all()
-            self._plant.begin(booms, lower_ms, raise_ms)
+            self._plant.begin(booms, travel_ms)
             self._report(clock.ticks_us())
         elif verb != b"maintenance" and not self._has_begun:
             raise ValueError  # a restart has lost the host's plan and its time
@@ -150,7 +150,7 @@ class Server:
             if protocol.HEADS <= line < protocol.HEADS + 32:
                 self._heads.plan.push(tick % _TICKS, code)
             elif line < self._output_lines or (
-                protocol.BOOM_STUCK <= line < protocol.BOOM_UP and line & 7 < 2
+                protocol.BOOM_STUCK <= line < protocol.BOOM_UP and line & 7 < protocol.MOST_BOOMS
             ):
                 self._plant.plan.push(tick % _TICKS, code)
             else:

@@ -4,8 +4,8 @@ The platform has kinds 8 to 31 and counters 0 to 7.
 """
 
 STARTED = 8  # subject: the reason; a, b: low 24 bits of the firmware's and the site's checksum
-RAISED = 9  # subject: the cause's code; a: its detail
-CLEARED = 10  # subject: the cause's code
+RAISED = 9  # subject: the cause's code; a: its detail; b: 1 if this site makes it a fault
+CLEARED = 10  # subject and b: the same
 RELAY = 11  # subject: 1 energised, 0 dropped
 LINK = 12  # subject: 1 up, 0 down
 MAINTENANCE = 13

@@ -149,6 +149,12 @@ class Journal:
         self.start_day = day
         self.start_ms = ms
 
+    def day(self) -> int:
+        """Today in UTC, from 1970; 0 until the clock is set."""
+        return (
+            self.start_day and self.start_day + self.uptime_days + (self.start_ms + self.uptime_ms) // DAY_MS
+        )
+
     def first_sequence(self) -> int:
         return max(0, self.next_sequence - self.capacity)
 

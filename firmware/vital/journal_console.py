@@ -91,7 +91,7 @@ class Commands:
             out.number(b"uptime_s", journal.uptime_ms, 3)
         elif journal.start_day:
             ms = journal.start_ms + journal.uptime_ms
-            _format_utc(self._utc, journal.start_day + journal.uptime_days + ms // _DAY_MS, ms % _DAY_MS)
+            _format_utc(self._utc, journal.day(), ms % _DAY_MS)
             out.text(b"utc", self._utc)
         else:
             out.text(b"utc", b"not set")

@@ -92,8 +92,11 @@ class Link:
         sequence = (self._echo + (head - self._echo + 5 & 15) - 5) & _COUNT_MASK
         echo_age = self.sequence - (head >> 4) & 15
         echo = self.sequence - echo_age & _COUNT_MASK
-        if safety_code(self.key, can_id, sequence, echo, frame) != read_field(frame, 5, 3):
-            self._tally(bus, CORRUPT)
+        code = read_field(frame, 5, 3)
+        if safety_code(self.key, can_id, sequence, echo, frame) != code:
+            # Refused either way; this only tells a technician of a bus that is slow and not noisy.
+            is_old = safety_code(self.key, can_id, sequence - 16 & _COUNT_MASK, echo, frame) == code
+            self._tally(bus, LATE if is_old else CORRUPT)
             return
         if echo_age > _OLDEST_ECHO_CYCLES:
             self._tally(bus, LATE)

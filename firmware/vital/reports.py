@@ -79,9 +79,9 @@ class Reports:
         if index >= alarms.count:
             return
         code = alarms.raised[index]
-        name, is_fault, detail, _, _ = CAUSES[code]
+        name, _, detail, _, _ = CAUSES[code]
         out.text(b"name", name)
-        out.text(b"kind", b"fault" if is_fault else b"disturbance")
+        out.text(b"kind", b"fault" if alarms.is_fault[code] else b"disturbance")
         out.text(b"of", detail)
         out.number(b"detail", alarms.details[code])
         out.flag(b"persists", alarms.persists(code))

@@ -43,7 +43,7 @@ class System:
         self.board = board
         self.role = "AB".index(image.role)
         self.journal = Journal(board.fram)
-        self.alarms = Alarms(self.journal)
+        self.alarms = Alarms(self.journal, image.site["swapped_causes"])
         self.link = Link(self.role, link_key(image.site_crc, image.firmware_crc), board.random_bits(24))
         self.pair = Pair(self.role, self.link, board.buses, board.frames, self.alarms, self.journal)
         self.console = Console(board.port, clock)

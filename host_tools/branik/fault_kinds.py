@@ -5,7 +5,19 @@ from typing import Literal
 
 from branik.site import Site
 
-Target = Literal["head", "bus", "system", "lamp", "barrier"]
+Target = Literal[
+    "head",
+    "bus",
+    "system",
+    "lamp",
+    "twin-filament lamp",
+    "barrier",
+    "obstacle detector",
+    "watched cabinet",
+    "watched supply",
+    "circuit",
+    "thermometer",
+]
 
 SYSTEMS = ("A", "B")
 BUSES = ("can1", "can2")
@@ -19,6 +31,7 @@ BARRIER_DEADLINE_S = 0.5
 SAMPLER_DEADLINE_S = 1.0
 LIT_LAMP_DEADLINE_S = 1.5
 DARK_LAMP_EXTRA_S = 1.0  # beyond the test period
+CIRCUIT_DEADLINE_S = 1.5  # supplies and door; boom lamps and heaters while they are on
 
 
 @dataclass(frozen=True)
@@ -54,23 +67,49 @@ FAULT_KINDS = {
     "output_stuck": FaultKind("system", "The system's healthy output stays energised."),
     "lamp_open": FaultKind("lamp", "The lamp carries no current."),
     "lamp_stuck_on": FaultKind("lamp", "The lamp carries current all the time."),
+    "lamp_short": FaultKind("lamp", "The lamp draws far too much current when lit."),
+    "lamp_dim": FaultKind("lamp", "The lamp draws between its least and its dim current."),
+    "filament_open": FaultKind("twin-filament lamp", "The main filament is broken."),
+    "spare_open": FaultKind("twin-filament lamp", "The spare filament is broken."),
+    "supply_low": FaultKind("system", "The system's lamp supply sags by a fifth."),
     "barrier_stuck": FaultKind("barrier", "The boom stays where it is."),
     "barrier_fast": FaultKind("barrier", "The boom travels in less than its least time."),
     "barrier_contacts": FaultKind("barrier", "Both end contacts are closed."),
     "barrier_pushed": FaultKind("barrier", "The boom is forced off its end position."),
     "boom_broken": FaultKind("barrier", "The boom is broken off."),
+    "obstacle": FaultKind("obstacle detector", "Something stands on the crossing. The target is `road`."),
+    "mains_lost": FaultKind("watched cabinet", "Mains is off. The target is `cabinet`."),
+    "door_open": FaultKind("watched cabinet", "The door is open. The target is `cabinet`."),
+    "charger_lost": FaultKind("watched supply", "The charger of `A` or `B` is off."),
+    "battery_low": FaultKind("watched supply", "The battery of `A` or `B` is a tenth below its limit."),
+    "circuit_open": FaultKind("circuit", "The wire of `boom_lamps`, `heater` or `thermometer` is broken."),
+    "frost": FaultKind("thermometer", "The `thermometer` falls from 35 to −25 °C."),
 }
 
 BUS_USELESS = frozenset({"can_cut", "can_repeat", "can_delete", "can_corrupt", "can_delay", "can_masquerade"})
+LOAD_FAULTS = frozenset(
+    {"lamp_stuck_on", "lamp_short", "lamp_dim", "filament_open", "spare_open", "supply_low"}
+    | {"battery_low", "circuit_open", "frost"}
+)
 SAMPLER_FAULTS = frozenset({"dma_stop", "adc_frozen", "mux_stuck", "sample_lost"})
 
 
 def targets(site: Site, target: Target) -> list[str]:
     """The names that a fault with this sort of target may give."""
+    barriers = site.barriers
+    heaters = barriers and barriers.heaters
+    thermometer = ["thermometer"] if heaters and heaters.control == "thermostat" else []
+    boom_lamps = ["boom_lamps"] if barriers and barriers.boom_lamps else []
     return {
         "head": site.heads(),
         "bus": list(BUSES),
         "system": list(SYSTEMS),
         "lamp": site.lamps(),
         "barrier": site.booms(),
+        "twin-filament lamp": site.lamps() if site.road_signals.twin_filaments else [],
+        "obstacle detector": ["road"] if barriers and barriers.obstacle_holds != "none" else [],
+        "watched cabinet": ["cabinet"] if site.power else [],
+        "watched supply": list(SYSTEMS) if site.power else [],
+        "circuit": [*boom_lamps, *(["heater"] if heaters else []), *thermometer],
+        "thermometer": thermometer,
     }[target]

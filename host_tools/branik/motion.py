@@ -133,7 +133,10 @@ def position_m(train: Train, t: float) -> float:
 
 def head_pulses(scenario: Scenario) -> dict[str, list[Span]]:
     """For every head, the (on_s, off_s) during which any wheel damps it. Faults are not applied."""
-    motions = [(train.track, Motion(train, scenario.duration_s)) for train in scenario.train]
+    motions = [
+        (scenario.site.track_named(train.track).route(train.via).points, Motion(train, scenario.duration_s))
+        for train in scenario.train
+    ]
     pulses = {}
     for point in scenario.site.points():
         for (head, offset_m), length_mm in zip(
@@ -142,8 +145,8 @@ def head_pulses(scenario: Scenario) -> dict[str, list[Span]]:
             centre_m, reach_m = point.position_m + offset_m, length_mm / 2000
             pulses[f"{point.name}.{head}"] = merge(
                 span
-                for track, motion in motions
-                if track == point.track
+                for passed, motion in motions
+                if point in passed
                 for span in motion.axles_in(centre_m - reach_m, centre_m + reach_m)
             )
     return pulses

@@ -49,7 +49,19 @@ def signal_values(site: Site) -> dict[str, tuple[Value, ...]]:
         "disturbance": flag,
         **{f"protected.{approach}": flag for approach in site.approaches()},
         **{f"section.{section}": ("clear", "occupied", "disturbed") for section in site.sections()},
+        **dict.fromkeys(fitted_signals(site), flag),
     }
+
+
+def fitted_signals(site: Site) -> list[str]:
+    """Signals of equipment beyond two reds and one pair of barriers. Flashing toggles none of them."""
+    barriers = site.barriers
+    return [
+        *(f"lamp.{lamp.name}" for lamp in site.road_signals.lamps() if lamp.light not in ("left", "right")),
+        *(f"down.{boom}" for boom in site.booms() if len(site.booms()) > 2),
+        *(["boom_lamps"] if barriers and barriers.boom_lamps else []),
+        *(["heater"] if barriers and barriers.heaters else []),
+    ]
 
 
 def _require(key: str, name: str | None, known: Collection[str], what: str) -> None:
@@ -83,6 +95,11 @@ class Sensors(Table):
 class Train(Table):
     name: Text | None = Field(default=None, max_length=100, description="What the timeline calls the train.")
     track: Text = Field(description='The name of the track, such as "1".')
+    via: list[Text] = Field(
+        default=[],
+        max_length=2,
+        description='The branches by which it comes or leaves, by their points, such as ["1.S1"].',
+    )
     start_m: Number = Field(
         ge=-10_000_000,
         le=10_000_000,
@@ -120,7 +137,7 @@ class Fault(Table):
     at_s: Time = Field(description="When the fault begins.")
     until_s: Time | None = Field(default=None, description="When it ends. Without the key it stays.")
     kind: Text = Field(description='What fails, such as "head_open" or "power_off".')
-    target: Text = Field(description="The head, bus, system, lamp or barrier that fails.")
+    target: Text = Field(description="The head, bus, system, lamp, barrier or other part that fails.")
 
     @model_validator(mode="after")
     def _is_known_and_ends_in_order(self) -> Self:
@@ -140,12 +157,40 @@ class Command(Table):
         "reset_section",
         "reset_section_sweep",
         "reset_section_forced",
+        "block",
+        "unblock",
+        "basic_state",
+        "simulate_fault",
+        "simulate_disturbance",
+        "heat",
     ] = Field(description="The operator's action.")
-    target: Text | None = Field(default=None, description='For a section reset: a section, or "all".')
+    target: Text | None = Field(
+        default=None,
+        description='For a section reset: a section. To block or unblock: a track or an approach. Or "all".',
+    )
+    until_s: Time | None = Field(
+        default=None, description="For `simulate_fault`, `simulate_disturbance` and `heat`: held until then."
+    )
+
+    @property
+    def is_held(self) -> bool:
+        """Whether it acts for as long as its key is held, and not once."""
+        return self.do in ("simulate_fault", "simulate_disturbance", "heat")
+
+    @property
+    def needs_arming(self) -> bool:
+        return self.do in ("reset_section_forced", "basic_state")
 
     def done_s(self) -> float:
         """When the key is released."""
-        return self.at_s + (FORCED_KEY_S if self.do == "reset_section_forced" else KEY_S)
+        return self.until_s or self.at_s + (FORCED_KEY_S if self.needs_arming else KEY_S)
+
+    @model_validator(mode="after")
+    def _is_held_only_if_it_can_be(self) -> Self:
+        if self.until_s is not None and not self.is_held:
+            raise Refusal("until_s", f"{self.do} acts once, and cannot be held. Remove the key.")
+        _require_later(self.at_s, self.until_s)
+        return self
 
 
 class Expect(Table):
@@ -207,12 +252,20 @@ class Scenario(Table):
         site = self.site
         for row, train in enumerate(self.train, 1):
             _require(f"train[{row}].track", train.track, [track.name for track in site.track], "track")
+            branches = {p.name: branch.side for p, branch in site.track_named(train.track).branches().items()}
+            for name in train.via:
+                _require(f"train[{row}].via", name, branches, "branch on that track")
+            if len({branches[name] for name in train.via}) < len(train.via):
+                raise Refusal(f"train[{row}].via", "both lie on one side of the road. Keep one of them.")
         for row, fault in enumerate(self.fault, 1):
             sort = FAULT_KINDS[fault.kind].target
             _require(f"fault[{row}].target", fault.target, targets(site, sort), sort)
         for row, command in enumerate(self.command, 1):
             if command.do.startswith("reset_section"):
                 _require(f"command[{row}].target", command.target, [*site.sections(), "all"], "section")
+            elif command.do in ("block", "unblock"):
+                lines = [*(track.name for track in site.track), *site.approaches(), "all"]
+                _require(f"command[{row}].target", command.target, lines, "track or approach")
             elif command.target is not None:
                 raise Refusal(f"command[{row}].target", f"{command.do} takes no target. Remove the key.")
         signals = signal_values(site)

@@ -27,6 +27,14 @@ _WORDS: dict[tuple[str, bool | str], tuple[str, str, str]] = {
     ("disturbance", False): ("relays", "disturbance over", "green"),
     ("protected", True): ("rail side", "{} shows protected", ""),
     ("protected", False): ("rail side", "{} shows not protected", ""),
+    ("lamp", True): ("road", "{} on", "dim"),
+    ("lamp", False): ("road", "{} off", "dim"),
+    ("down", True): ("road", "barrier {} down", "dim"),
+    ("down", False): ("road", "barrier {} leaves the down position", "dim"),
+    ("boom_lamps", True): ("road", "boom lamps flash", "dim"),
+    ("boom_lamps", False): ("road", "boom lamps off", "dim"),
+    ("heater", True): ("cabinet", "heaters on", "dim"),
+    ("heater", False): ("cabinet", "heaters off", "dim"),
     ("section", "clear"): ("section", "{} clear", "dim"),
     ("section", "occupied"): ("section", "{} occupied", "dim"),
     ("section", "disturbed"): ("section", "{} disturbed", "yellow"),
@@ -119,7 +127,7 @@ def _signal_rows(events: list[Event]) -> Iterator[Row]:
     last_end = "up"
     for event in events:
         kind, _, name = event.signal.partition(".")
-        if event.t == 0 and event.value == _AT_REST.get(kind, False):
+        if event.t == 0 and (kind == "lamp" or event.value == _AT_REST.get(kind, False)):
             continue
         if event.value == "moving":
             yield event.t, "road", "barriers start down" if last_end == "up" else "barriers start up", ""

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections import Counter
+from collections.abc import Iterable
 from functools import cache
 from typing import Annotated, Self
 
@@ -11,6 +12,7 @@ from branik.errors import UserError
 from branik.resources import BOARDS_DIR
 
 PICO_GPIOS = frozenset([*range(23), 26, 27, 28])
+METERS = 4
 _SPI_BUSES = {"fast": 0, "slow": 1}
 _SPI_FUNCTIONS = {"miso": 0, "sck": 2, "mosi": 3}
 _CONSECUTIVE = (
@@ -61,6 +63,11 @@ class Values(_Data):
     gate_hold_ms: int
     can_crystal_hz: int
     fram_bytes: int
+    battery_divider: int
+    thermometer_mv_at_0c: int
+    thermometer_mv_per_c: int
+    supply_usual_step: int
+    supply_step_percent: int
 
 
 class Multiplexer(_Data):
@@ -77,8 +84,13 @@ class Multiplexer(_Data):
 
 class Meter(_Data):
     lamp_channels: list[int]
+    other_channels: dict[str, int]
     reference_channel: int
     reference_mv: int
+
+    def references(self, channels: Iterable[int] = range(8 * METERS)) -> list[int]:
+        """The reference channel of each chip that has any of these channels."""
+        return sorted({channel // 8 * 8 + self.reference_channel for channel in channels})
 
 
 class Controller(Board):
@@ -92,7 +104,8 @@ class Controller(Board):
             raise ValueError("pins.wheel_adc: only GP26 to GP28 reach the ADC")
         if sorted(self.multiplexer.head_channels + self.multiplexer.reference_channels) != list(range(16)):
             raise ValueError("multiplexer: heads and references must use channels 0 to 15 once each")
-        _refuse_repeats("meter", [str(c) for c in [*self.meter.lamp_channels, self.meter.reference_channel]])
+        channels = [*self.meter.lamp_channels, *self.meter.other_channels.values(), *self.meter.references()]
+        _refuse_repeats("meter", [str(channel) for channel in channels])
         if self.values.can_crystal_hz not in (8_000_000, 16_000_000):
             raise ValueError("values.can_crystal_hz: use 8_000_000 or 16_000_000, as marked on the crystal")
         return self

@@ -5,21 +5,16 @@ from functools import cache
 from typing import Any
 
 from branik import wiring
+from branik.bench.loads import Loads
 from branik.fault_kinds import SYSTEMS
 from branik.site import Site
 
-LAMP_MA = 20  # what the bench's lamps draw
 _HEADS = 32
 
 
 def _mover(pairs: list[tuple[int, int]]) -> Callable[[int], int]:
     """Carries bits from one word to their places in another."""
     return cache(lambda word: sum((word >> source & 1) << target for source, target in pairs))
-
-
-def _lamp_driver(lamp: int) -> tuple[str, str]:
-    """A drives the right-hand lamps and B the left-hand ones."""
-    return "BA"[lamp % 2], f"lamp.{lamp // 2}"
 
 
 def board_config(role: str, site: Site, noise_ma: float) -> dict[str, Any]:
@@ -36,10 +31,6 @@ def board_config(role: str, site: Site, noise_ma: float) -> dict[str, Any]:
         sources = {channel: first + index for index, channel in enumerate(multiplexer.head_channels)}
         sources |= {c: -mv * 4096 // values.vref_mv for c, mv in multiplexer.references_mv(number).items()}
         channels.append([sources[channel] for channel in range(16)])
-    drives = [0] * 8
-    for lamp, channel in enumerate(board.meter.lamp_channels):
-        system, line = _lamp_driver(lamp)
-        drives[channel] = (system == role) << outputs[line]
     return config | {
         "strap": role,
         "can_crystal_hz": values.can_crystal_hz,
@@ -47,7 +38,7 @@ def board_config(role: str, site: Site, noise_ma: float) -> dict[str, Any]:
         "gate_line": 1 << inputs["gate"],
         "tied_high": 1 << inputs["check.high"],
         "read_back": sum(1 << bit for name, bit in outputs.items() if inputs.get(f"back.{name}") == bit),
-        "meter_drives": drives,
+        "meter_drives": Loads(site).drives(role),
         "front_end": {
             "steps_per_ma": values.wheel_shunt_ohm * 4096 / values.vref_mv,
             "idle_ma": site.detection.idle_ma,
@@ -66,22 +57,17 @@ class Cabinet:
         controller, rig = wiring.controller(), wiring.rig()
         self.rig_lines = 0
         self.driven = dict.fromkeys(SYSTEMS, 0)
-        self.lamps_stuck_on = 0
+        self.loads = Loads(site)
         self._rewired = rewired
         self._rig_outputs, self._rig_inputs = rig.lines("outputs"), rig.lines("inputs")
         self._outputs = controller.lines("outputs")
-        self._meter = controller.meter
-        signals = site.road_signals
-        in_range = signals.lamp_least_ma <= LAMP_MA <= signals.lamp_greatest_ma
-        lamp_ma = LAMP_MA if in_range else (signals.lamp_least_ma + signals.lamp_greatest_ma) / 2
-        self._lamp_level = round(
-            lamp_ma * controller.values.lamp_shunt_ohm * 4096 / controller.values.vref_mv
-        )
-        self._reference_level = self._meter.reference_mv * 4096 // controller.values.vref_mv
         self._to_controller, self._to_rig = {}, {}
         for system in SYSTEMS:
             inputs = {f"{system}.{name}": bit for name, bit in controller.lines("inputs").items()}
-            sources = {f"{system}.{name}": bit for name, bit in self._rig_outputs.items()}
+            # A rig's line that ends in a system's name goes to that one alone.
+            sources = {
+                f"{system}.{n.removesuffix(f'.{system}')}": bit for n, bit in self._rig_outputs.items()
+            }
             self._to_controller[system] = self._join(sources, inputs)
             outputs = {f"{system}.{name}": bit for name, bit in self._outputs.items()}
             self._to_rig[system] = self._join(outputs, self._rig_inputs)
@@ -91,15 +77,9 @@ class Cabinet:
             self._join(self._rig_outputs, {f"{name}.{head}": head for head in range(_HEADS)})
             for name in ("head_open", "head_short")
         )
-        lamps = range(len(self._meter.lamp_channels))
+        lamps = range(len(controller.meter.lamp_channels))
         self._lamps_open = self._join(self._rig_outputs, {f"lamp_open.{lamp}": lamp for lamp in lamps})
         self._lit_to_rig = self._join({f"lit.{lamp}": lamp for lamp in lamps}, self._rig_inputs)
-        self._lamps_of = {
-            system: _mover(
-                [(self._outputs[_lamp_driver(n)[1]], n) for n in lamps if _lamp_driver(n)[0] == system]
-            )
-            for system in SYSTEMS
-        }
 
     def line(self, name: str) -> bool:
         source = self._rewired.get(name, name)
@@ -107,25 +87,19 @@ class Cabinet:
 
     def seen_by(self, role: str) -> dict[str, list[Any]]:
         """The arguments of each event that sets something on that board."""
-        whole = ~self._lamps_open(self.rig_lines)
+        open_lamps = self._lamps_open(self.rig_lines)
         if role == "rig":
-            word = self._lit_to_rig(self._lit(SYSTEMS) & whole) | 1 << self._rig_inputs["check.high"]
+            word = (
+                self._lit_to_rig(self.loads.lit(self.driven, open_lamps))
+                | 1 << self._rig_inputs["check.high"]
+            )
             return {"inputs": [word | sum(self._to_rig[system](self.driven[system]) for system in SYSTEMS)]}
-        levels, loads = [0] * 8, [0] * 8
-        others = self._lit(tuple(system for system in SYSTEMS if system != role)) & whole
-        for lamp, channel in enumerate(self._meter.lamp_channels):
-            levels[channel] = self._lamp_level * (others >> lamp & 1)
-            loads[channel] = self._lamp_level * (whole >> lamp & 1)
-        levels[self._meter.reference_channel] = self._reference_level
         return {
             "inputs": [self._to_controller[role](self.rig_lines)],
             "open": [self._open(self.rig_lines)],
             "shorted": [self._shorted(self.rig_lines)],
-            "lamps": [levels, loads],
+            "loads": [self.loads.rows(role, self.driven, open_lamps)],
         }
-
-    def _lit(self, systems: tuple[str, ...]) -> int:
-        return self.lamps_stuck_on | sum(self._lamps_of[system](self.driven[system]) for system in systems)
 
     def _join(self, sources: dict[str, int], ends: dict[str, int]) -> Callable[[int], int]:
         wires = [(self._rewired.get(name, name), bit) for name, bit in ends.items()]

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from branik import firmware_modules, wiring
 from branik.bench.rig_client import protocol
 from branik.motion import head_pulses
-from branik.scenario import FORCED_KEY_S, KEY_S, Command, Fault, Scenario
+from branik.scenario import KEY_S, Command, Fault, Scenario
 from branik.site import Site
-
-Span = tuple[float, float]
+from branik.spans import Span, merge
 
 _BOOM_FAULTS = {
     "barrier_stuck": protocol.BOOM_STUCK,
@@ -19,7 +18,14 @@ _BOOM_FAULTS = {
     "barrier_pushed": protocol.BOOM_PUSHED,
 }
 _KEYS = {"reset_section_sweep": "reset_sweep", "reset_section_forced": "reset_forced"}
-_ALL_SECTIONS: int = firmware_modules.load("crossing.keys").ALL_SECTIONS
+_firmware_keys = firmware_modules.load("crossing.keys")
+# Contacts that are closed while all is well, by the fault that opens them.
+_CONTACTS = {
+    "obstacle": "road_clear",
+    "mains_lost": "mains",
+    "door_open": "door_shut",
+    "charger_lost": "charger",
+}
 _SELECTOR_BITS = 5
 # Each system must see the keys let go between two commands.
 _KEY_GAP_S = 0.12
@@ -42,16 +48,6 @@ def output_line(name: str) -> int:
     return wiring.rig().lines("outputs")[name]
 
 
-def _merged(spans: list[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((start, end))
-    return merged
-
-
 def _without(spans: list[Span], hole: Span) -> list[Span]:
     parts = [part for a, b in spans for part in ((a, min(b, hole[0])), (max(a, hole[1]), b))]
     return [(start, end) for start, end in parts if start < end]
@@ -72,7 +68,24 @@ def fault_line(site: Site, fault: Fault) -> int | None:
         return output_line(f"lamp_open.{site.lamps().index(target)}")
     if kind in _BOOM_FAULTS:
         return int(_BOOM_FAULTS[kind]) + site.booms().index(target)
-    return wiring.rig().lines("outputs").get(f"{kind}.{target}")
+    lines, name = wiring.rig().lines("outputs"), _CONTACTS.get(kind, kind)
+    return lines.get(name, lines.get(f"{name}.{target}"))
+
+
+def closed_contacts() -> list[int]:
+    """The rig's lines that are on at rest."""
+    lines = wiring.rig().lines("outputs")
+    return [line for name, line in lines.items() if name.partition(".")[0] in _CONTACTS.values()]
+
+
+def _selector(site: Site, command: Command) -> int:
+    if command.target is None and command.do != "basic_state":
+        return 0
+    names = {name: number for number, name in enumerate(site.sections(), 1)}
+    if command.do in ("block", "unblock"):
+        names = {name: number for number, name in enumerate(site.approaches(), 1)}
+        names |= {track.name: number for number, track in enumerate(site.track, _firmware_keys.FIRST_TRACK)}
+    return names.get(command.target or "", int(_firmware_keys.ALL))
 
 
 def key_spans(site: Site, commands: list[Command]) -> dict[int, list[Span]]:
@@ -80,15 +93,17 @@ def key_spans(site: Site, commands: list[Command]) -> dict[int, list[Span]]:
     spans: dict[int, list[Span]] = {}
     free_s = -math.inf
     for command in sorted(commands, key=lambda command: command.at_s):
+        key = f"key.{_KEYS.get(command.do, command.do)}"
+        if command.is_held:
+            spans.setdefault(output_line(key), []).append((command.at_s, command.done_s()))
+            continue
         start = max(command.at_s, free_s)
-        is_forced = command.do == "reset_section_forced"
-        end = start + (FORCED_KEY_S if is_forced else KEY_S)
-        held = {f"key.{_KEYS.get(command.do, command.do)}": (end - KEY_S, end)}
-        if is_forced:
+        end = start + command.done_s() - command.at_s
+        held = {key: (end - KEY_S, end)}
+        if command.needs_arming:
             held["key.reset_arm"] = (start, start + KEY_S)
-        if command.target:
-            number = _ALL_SECTIONS if command.target == "all" else site.sections().index(command.target) + 1
-            held |= {f"select.{bit}": (start, end) for bit in range(_SELECTOR_BITS) if number >> bit & 1}
+        number = _selector(site, command)
+        held |= {f"select.{bit}": (start, end) for bit in range(_SELECTOR_BITS) if number >> bit & 1}
         for name, span in held.items():
             spans.setdefault(output_line(name), []).append(span)
         free_s = end + _KEY_GAP_S
@@ -99,7 +114,7 @@ def steps_of(spans: dict[int, list[Span]]) -> list[Step]:
     return sorted(
         Step(t, line, level)
         for line, own in spans.items()
-        for span in _merged(own)
+        for span in merge(own)
         for t, level in zip(span, (True, False), strict=True)
         if t < math.inf
     )
@@ -117,7 +132,8 @@ def rig_steps(scenario: Scenario) -> list[Step]:
             spans[line] = _without(spans[line], _span(fault))
         else:
             spans.setdefault(line, []).append(_span(fault))
-    return steps_of(spans | key_spans(site, scenario.command))
+    steps, opened = steps_of(spans | key_spans(site, scenario.command)), closed_contacts()
+    return [step._replace(level=step.level != (step.line in opened)) for step in steps]
 
 
 def sabotage_steps(scenario: Scenario) -> list[Sabotage]:
@@ -128,7 +144,7 @@ def sabotage_steps(scenario: Scenario) -> list[Sabotage]:
     return sorted(
         Sabotage(t, kind, target, is_on)
         for (kind, target), own in spans.items()
-        for span in _merged(own)
+        for span in merge(own)
         for t, is_on in zip(span, (True, False), strict=True)
         if t < math.inf
     )

@@ -63,11 +63,11 @@ class RigClient:
             raise UserError(f"{self._port.port}: the rig's answer makes no sense. Flash it again.")
         return Identity(*words)
 
-    def begin(self, booms: int, lower_ms: int, raise_ms: int) -> None:
-        """Forgets the plan, ends every fault, and starts a new trace."""
+    def begin(self, booms: int, *travel_ms: int) -> None:
+        """Forgets the plan, ends every fault, and starts a new trace. Each pair has two times: down, up."""
         self.hello()  # so that this request can never pass for a repeat of an earlier program's
         self.trace = []
-        words = self._ask(f"begin {booms} {lower_ms} {raise_ms}")
+        words = self._ask(f"begin {booms} {' '.join(map(str, travel_ms))}")
         self.now_us = int(words[0])
         self._was_cut_off = False
         self._take_report(words)
@@ -77,7 +77,7 @@ class RigClient:
         if site is None or site.barriers is None:
             self.begin(0, 1, 1)
         else:
-            travel_s = (site.barriers.lower_s, site.barriers.raise_s)
+            travel_s = [limits for pair in site.barrier_pairs() for limits in (pair.lower_s, pair.raise_s)]
             self.begin(len(site.booms()), *(max(1, round(500 * sum(limits))) for limits in travel_s))
 
     def plan(self, changes: Sequence[Change]) -> None:

@@ -81,6 +81,7 @@ class Session:
         self.rig.take_over(self.site)
         self._zero_us = self.rig.now_us
         self._take_news()
+        self.add(plan.Step(0, line, True) for line in plan.closed_contacts())
 
     def commission(self) -> None:
         """As an engineer would after power-up: forced reset of every section, then of the faults."""
@@ -89,10 +90,14 @@ class Session:
         if not self.wait_for(lambda: self.traffic.first_cause.keys() == set(SYSTEMS), _BOOT_S):
             raise self._not_commissioned("do not both speak on the CAN bus")
         barriers = site.barriers
-        closing_s = barriers.pre_ring_s + barriers.lower_s[1] + barriers.raise_s[1] if barriers else 0
+        closing_s = barriers.closing_s() + barriers.raising_s() if barriers else 0
+        signals = site.road_signals
+        closing_s += signals.leading_yellow_s() + signals.clearing_s()
+        self.run_for(_LINK_S / 4)  # a key that is turned as a system starts does nothing
         self.command(Command(at_s=0, do="reset_section_forced", target="all"))
-        self.run_for(_LINK_S / 4)
         self.command(Command(at_s=0, do="switch_off"), Command(at_s=0, do="reset_faults"))
+        if not self.bench.waits_for_host:  # an earlier run may have left a block
+            self.command(Command(at_s=0, do="unblock", target="all"))
         healthy = ("healthy.A", "healthy.B")
         give_up_s = self.now_s + closing_s + 2
         # On a bench that an earlier test has used, a fault's cause may need a whole closure to go.
@@ -103,13 +108,13 @@ class Session:
                 Command(at_s=0, do="reset_section_forced", target="all"), Command(at_s=0, do="reset_faults")
             )
         at_rest = {
-            name: name in healthy or name.startswith("hold.") or name.endswith(".up") for name in levels
+            name: name in healthy or name.startswith("hold") or name.endswith(".up") for name in levels
         }
-        at_rest = {name: level for name, level in at_rest.items() if not name.startswith("lamp.")}
+        at_rest = {name: level for name, level in at_rest.items() if not name.startswith(("lamp.", "heater"))}
         if not self.wait_for(lambda: at_rest.items() <= levels.items(), site.hold_s + closing_s + 2):
             raise self._not_commissioned("do not open the road")
         if barriers and site.road_signals.bells == "until-down":
-            self.run_for(0.1)  # the bells are no sign that the lights are out
+            self.run_for(0.1 + signals.clearing_s())  # the bells are no sign that the lights are out
 
     def command(self, *commands: Command) -> None:
         """Turns the keys now, one after another, and returns when the last is let go."""

@@ -66,7 +66,7 @@ class SimulatedBench:
         self._thread.start()
 
     def clock_s(self) -> float:
-        return self.world.now_us / 1e6
+        return max(self.world.now_us, self.world.spoke_us) / 1e6
 
     def frames(self) -> list[can.Message]:
         heard = []

@@ -18,9 +18,16 @@ class Wires:
         }
         for number, lamp in enumerate(site.lamps()):
             wires[f"lamp.{lamp}"] = (all, [lines[f"lit.{number}"]])
+        for name, is_fitted in (
+            ("boom_lamps", site.barriers and site.barriers.boom_lamps),
+            ("heater", site.barriers and site.barriers.heaters),
+        ):
+            if is_fitted:
+                wires[name] = (any, [lines[f"{system}.{name}"] for system in SYSTEMS])
+        own = ["healthy", *(pair.hold for pair in site.barrier_pairs())]
         for number, system in enumerate(SYSTEMS, 1):
             wires[f"bell.{number}"] = (all, [lines[f"{system}.bell"]])
-            wires |= {f"{name}.{system}": (all, [lines[f"{system}.{name}"]]) for name in ("healthy", "hold")}
+            wires |= {f"{name}.{system}": (all, [lines[f"{system}.{name}"]]) for name in own}
         for number, approach in enumerate(site.approaches()):
             wires[f"protected.{approach}"] = (
                 all,
@@ -33,8 +40,8 @@ class Wires:
         self.levels = dict.fromkeys(wires, False)
         self._wires = wires
         self._users: dict[int, list[str]] = defaultdict(list)
-        for name, (_, own) in wires.items():
-            for line in own:
+        for name, (_, joined) in wires.items():
+            for line in joined:
                 self._users[line].append(name)
 
     def apply(self, change: Change) -> list[str]:

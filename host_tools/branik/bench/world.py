@@ -13,7 +13,7 @@ from branik import wiring
 from branik.bench.cabinet import Cabinet, board_config
 from branik.bench.can_bus import CanBus, Frame
 from branik.bench.node import NEVER_US, Event, Node
-from branik.fault_kinds import BUSES, SYSTEMS
+from branik.fault_kinds import BUSES, LOAD_FAULTS, SYSTEMS
 from branik.image.contents import ROLES
 from branik.site import Site
 
@@ -50,6 +50,7 @@ class Picos(Protocol):
 class World:
     def __init__(self, site: Site, picos: Picos, conditions: Conditions, folder: Path) -> None:
         self.now_us = 0
+        self.spoke_us = 0  # a node that runs ahead may have said something later than `now_us`
         self.on_serial: Callable[[str, bytes], None] = lambda role, data: None
         self.on_frame: Callable[[str, Frame], None] = lambda bus, frame: None
         self.exceptions: list[str] = []
@@ -125,8 +126,8 @@ class World:
         if kind.startswith("can_"):
             threats = self._buses[BUSES.index(target)].threats
             self._at(time_us, partial(threats.add if is_on else threats.discard, kind))
-        elif kind == "lamp_stuck_on":
-            self._at(time_us, partial(self._stick_lamp, self._site.lamps().index(target), is_on))
+        elif kind in LOAD_FAULTS:
+            self._at(time_us, partial(self._fail_load, (kind, target), is_on))
         else:
             healthy = 1 << wiring.controller().lines("outputs")["healthy"]
             name, value = {
@@ -200,6 +201,7 @@ class World:
             elif name == "outputs":
                 self._drive(role, time_us, *arguments)
             elif name == "serial":
+                self.spoke_us = max(self.spoke_us, time_us)
                 self.on_serial(role, bytes.fromhex(arguments[0]))
             elif name == "damped":
                 self._damp(time_us, self._cabinet.damped(arguments[0]))
@@ -260,8 +262,9 @@ class World:
                 self._send(system, [self.now_us, "stall", hung])
         self._spread(self.now_us)
 
-    def _stick_lamp(self, lamp: int, is_on: bool) -> None:
-        self._cabinet.lamps_stuck_on = self._cabinet.lamps_stuck_on & ~(1 << lamp) | is_on << lamp
+    def _fail_load(self, fault: tuple[str, str], is_on: bool) -> None:
+        faults = self._cabinet.loads.faults
+        (faults.add if is_on else faults.discard)(fault)
         self._spread(self.now_us)
 
     def _spread(self, time_us: int) -> None:

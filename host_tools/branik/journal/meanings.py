@@ -97,8 +97,9 @@ def _raised(record: Record, context: Context) -> Meaning:
     if cause is None:
         return Meaning(name, f"{name} raised, detail {record.a}", {"detail": f"#{record.a}"}, kind="fault")
     detail = context.names.of(cause.detail, record.a) if cause.detail else None
-    text = f"{cause.kind} {name}" + (f", {cause.detail} {detail}" if detail else "")
-    return Meaning(name, text, {"detail": detail}, kind=cause.kind)
+    kind = "fault" if record.b else "disturbance"  # a site may choose
+    text = f"{kind} {name}" + (f", {cause.detail} {detail}" if detail else "")
+    return Meaning(name, text, {"detail": detail}, kind=kind)
 
 
 def _cleared(record: Record, context: Context) -> Meaning:
@@ -130,9 +131,15 @@ def _phase(record: Record, context: Context) -> Meaning:
 
 def _command(record: Record, context: Context) -> Meaning:
     name, source = pick(words(_keys.COMMANDS), record.subject), pick(words(_events.SOURCES), record.c)
-    target = None
-    if record.a >= 0:
-        target = "all" if record.a + 1 == _keys.ALL_SECTIONS else context.names.of("section", record.a)
+    selected = record.a + 1
+    if selected <= 0 or selected == _keys.ALL:
+        target = "all" if selected > 0 else None
+    elif record.subject not in (_keys.BLOCK, _keys.UNBLOCK):
+        target = context.names.of("section", record.a)
+    elif selected >= _keys.FIRST_TRACK:
+        target = context.names.of("track", selected - _keys.FIRST_TRACK)
+    else:
+        target = context.names.of("approach", record.a)
     text = f"{name}{f' {target}' if target else ''} by {source}: {'done' if record.b else 'refused'}"
     return Meaning(name, text, {"target": target, "done": bool(record.b), "source": source})
 
@@ -140,6 +147,11 @@ def _command(record: Record, context: Context) -> Meaning:
 def _protected(record: Record, context: Context) -> Meaning:
     approaches = " ".join(context.names.of_bits("approach", record.subject))
     return Meaning(approaches, f"protected: {approaches or 'no approach'}", {"approaches": approaches})
+
+
+def _blocked(record: Record, context: Context) -> Meaning:
+    approaches = " ".join(context.names.of_bits("approach", record.subject))
+    return Meaning(approaches, f"blocked: {approaches or 'no approach'}", {"approaches": approaches})
 
 
 def _kmh(speed_mms: int) -> float | None:
@@ -209,6 +221,7 @@ _READERS: dict[str, Callable[[Record, Context], Meaning]] = {
     "phase": _phase,
     "command": _command,
     "protected": _protected,
+    "blocked": _blocked,
     "delay": _delay,
     "train": _train,
     "barriers": _barriers,

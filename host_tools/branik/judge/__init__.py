@@ -1,6 +1,6 @@
 """Decides pass or fail from train positions and the rig's wires. It imports nothing from the firmware."""
 
-from branik.judge import closure, expectations, fault_rules, rail_side, road_side
+from branik.judge import aspects, closure, expectations, fault_rules, rail_side, road_side
 from branik.judge.causes import find_causes
 from branik.judge.evidence import Evidence
 from branik.judge.visits import find_visits
@@ -13,6 +13,11 @@ RULES = {
     "barriers-down": "A train is in the road section and a barrier is not down.",
     "pre-ring": "A barrier starts down before its pre-ring, counted from the first light, while both run.",
     "lights-until-up": "The lights go out while a barrier is not up.",
+    "positive-light": "A white or green light is lit with a stop light, in a fault, or, where the site says "
+    "so, in a disturbance.",
+    "aspect": "A signal is dark in a warning, yellow or red with yellow has the wrong length, or the "
+    "boom lamps do not follow the booms.",
+    "disturbance": "A lost supply, an open door, a block or a failing stop lamp is not reported.",
     "protected": "An approach shows *protected* when it is not.",
     "fault-deadline": "A fault does not drop both relays in time, or they pick up before a valid reset.",
     "fault-closes-road": "The lights or the barriers do not close the road during a fault.",
@@ -31,6 +36,10 @@ def judge_run(scenario: Scenario, recording: Recording) -> Result:
         *lapses,
         *road_side.lights_lead_barriers_down(seen),
         *road_side.lights_follow_barriers_up(seen),
+        *aspects.positive_lights_are_true(seen),
+        *aspects.signals_follow_their_type(seen),
+        *aspects.boom_lamps_follow_the_booms(seen),
+        *aspects.disturbances_are_reported(seen),
         *rail_side.protected_is_true(seen, visits, causes),
         *fault_rules.faults_meet_deadlines(seen, causes),
         *fault_rules.relays_drop_together(seen),

@@ -8,12 +8,13 @@ from itertools import pairwise
 from branik.fault_kinds import HARMLESS_PAUSE_S, SYSTEMS, WATCHDOG_S
 from branik.recording import Recording
 from branik.result import Event
-from branik.scenario import Scenario, Value
+from branik.scenario import Command, Scenario, Value, fitted_signals
+from branik.site import BarrierPair, Lamp
 from branik.spans import Span, containing, intersect, merge, subtract, widen
 
 COLD_TEST_S = 0.010
 BOOT_S = 3.0  # from power, or the watchdog's reset, until a system must be running again
-LAMP_SYSTEM = {"right": "A", "left": "B"}
+CHANGE_OVER_S = 0.15  # a steady lamp may be dark this long, for a spare filament or a standby
 ALWAYS = [(-math.inf, math.inf)]
 
 Changes = list[tuple[float, Value]]
@@ -27,17 +28,58 @@ class Evidence:
         self._recording = recording
         self.flash_period_s = 60 / self.site.road_signals.flashes_per_min
         self.out_of_action = {system: self._out_of_action(system) for system in SYSTEMS}
-        self.lit = merge(self._flashes(), gap=self.flash_period_s)
-        self.warning = self._warning()
+        self.pair_of = {boom: pair for pair in self.site.barrier_pairs() for boom in pair.booms}
+        stop_lamps = (lamp.name for lamp in self.site.road_signals.lamps() if not lamp.is_positive)
+        self.lit = merge((span for lamp in stop_lamps for span in self.flashes(lamp)), self.flash_period_s)
+        self.warning = self._unfinished(self.lit)
         self.barriers_up = self._all(f"barrier.{boom}.up" for boom in self.site.booms())
         self.healthy = self._all(f"healthy.{system}" for system in SYSTEMS)
-        self.held_up = self._all(f"hold.{system}" for system in SYSTEMS)
         self.signals = self._signals()
 
     def wire(self, name: str) -> list[Span]:
         """When a wire is energised."""
         changes = [*self._recording.wires.get(name, []), (math.inf, False)]
         return merge((t, until) for (t, level), (until, _) in pairwise(changes) if level)
+
+    def held_up(self, pair: BarrierPair) -> list[Span]:
+        return self._all(f"{pair.hold}.{system}" for system in SYSTEMS)
+
+    def flashes(self, lamp: str) -> list[Span]:
+        """When a lamp is lit for longer than a test pulse."""
+        spans = self.wire(f"lamp.{lamp}")
+        return [(on, off) for on, off in spans if min(off, self.end_s) - on > COLD_TEST_S + 1e-6]
+
+    def shown(self, lamp: str) -> list[Span]:
+        """The same, from a lamp's first flash to its last."""
+        signals = self.site.road_signals
+        signal, _, light = lamp.partition(".")
+        is_flashing_red = signals.types[int(signal) - 1] == "red-green" and signals.red != "steady"
+        if light == "white" or (light == "red" and is_flashing_red):
+            return self._unfinished(merge(self.flashes(lamp), self.flash_period_s))
+        return merge(self.flashes(lamp), CHANGE_OVER_S)
+
+    def switched_on(self, circuit: str) -> list[Span]:
+        spans = self.wire(circuit)
+        return self._unfinished(merge(spans, self.flash_period_s)) if circuit == "boom_lamps" else spans
+
+    def commands(self, *actions: str) -> list[Command]:
+        return [command for command in self.scenario.command if command.do in actions]
+
+    def blocked(self, approach: str) -> list[Span]:
+        """From when a block must have acted until it may have been lifted. A restart forgets it."""
+        names = (approach, approach.partition(".")[0], "all", None)
+        ends = [c.at_s for c in self.commands("unblock", "basic_state") if c.target in names]
+        ends += [start for start, _ in self.either_out()]
+        return merge(
+            (block.done_s(), min((t for t in ends if t > block.at_s), default=math.inf))
+            for block in self.commands("block")
+            if block.target in names and not containing(widen(self.either_out(), 0, BOOT_S), block.at_s)
+        )
+
+    def broken(self, lamp: Lamp) -> list[Span]:
+        """When no current can flow in it."""
+        main, spare = (self.injected(kind, target=lamp.name) for kind in ("filament_open", "spare_open"))
+        return merge(self.injected("lamp_open", target=lamp.name) + intersect(main, spare))
 
     def in_run(self, spans: Iterable[Span]) -> list[Span]:
         return intersect(spans, [(0.0, self.end_s)])
@@ -54,11 +96,12 @@ class Evidence:
         return merge(span for spans in self.out_of_action.values() for span in spans)
 
     def no_light_possible(self) -> list[Span]:
-        """When every lamp is open, or driven by a system that is dead or still starting."""
+        """When every red lamp is broken, or driven only by systems that are dead or still starting."""
         dead_lamps = (
-            self.injected("lamp_open", target=lamp)
-            + widen(self.out_of_action[LAMP_SYSTEM[lamp.partition(".")[2]]], 0, BOOT_S)
-            for lamp in self.site.lamps()
+            self.broken(lamp)
+            + reduce(intersect, (widen(self.out_of_action[system], 0, BOOT_S) for system in lamp.systems))
+            for lamp in self.site.road_signals.lamps()
+            if lamp.is_red
         )
         return widen(reduce(intersect, dead_lamps), 0, self.flash_period_s)
 
@@ -82,15 +125,11 @@ class Evidence:
         long_stalls = [(start, end) for start, end in stalls if end - start > HARMLESS_PAUSE_S + 1e-6]
         return merge(long_stalls + self.injected("power_off", target=system))
 
-    def _flashes(self) -> list[Span]:
-        spans = (span for lamp in self.site.lamps() for span in self.wire(f"lamp.{lamp}"))
-        return [(on, off) for on, off in spans if min(off, self.end_s) - on > COLD_TEST_S + 1e-6]
-
-    def _warning(self) -> list[Span]:
-        """A run that ends in what may be the dark half of a flash is still warning."""
-        if not self.lit or self.end_s - self.lit[-1][1] > self.flash_period_s:
-            return self.lit
-        return [*self.lit[:-1], (self.lit[-1][0], math.inf)]
+    def _unfinished(self, flashing: list[Span]) -> list[Span]:
+        """A run that ends in what may be the dark half of a flash is still flashing."""
+        if not flashing or self.end_s - flashing[-1][1] > self.flash_period_s:
+            return flashing
+        return [*flashing[:-1], (flashing[-1][0], math.inf)]
 
     def _signals(self) -> dict[str, Changes]:
         down = self._all(f"barrier.{boom}.down" for boom in self.site.booms())
@@ -101,7 +140,14 @@ class Evidence:
             "barriers": self._changes({"up": self.barriers_up, "down": down}, "moving"),
             **{name: self._changes({True: self.wire(name)}, False) for name in flags},
             **{f"section.{section}": self._section(section) for section in self.site.sections()},
+            **{name: self._changes({True: self._fitted(name)}, False) for name in fitted_signals(self.site)},
         }
+
+    def _fitted(self, signal: str) -> list[Span]:
+        kind, _, name = signal.partition(".")
+        if kind == "down":
+            return self.wire(f"barrier.{name}.down")
+        return self.shown(name) if kind == "lamp" else self.switched_on(signal)
 
     def _section(self, section: str) -> Changes:
         """The worse of the running systems' reports. With neither running, nothing is known."""

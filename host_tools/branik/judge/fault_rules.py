@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from branik.fault_kinds import FAULT_KINDS, HEAD_DEADLINE_S, SYSTEMS
-from branik.judge.causes import Cause, must_be_down
+from branik.judge.cause import Cause
+from branik.judge.causes import must_be_down
 from branik.judge.evidence import Evidence
 from branik.recording import RIG_POLL_S
 from branik.result import Violation
@@ -46,7 +47,7 @@ def relays_drop_together(seen: Evidence) -> Iterator[Violation]:
 
 
 def faults_close_the_road(seen: Evidence, causes: list[Cause]) -> Iterator[Violation]:
-    faulty = must_be_down(seen, causes)
+    faulty = must_be_down(seen, [cause for cause in causes if cause.holds_road])
     period_s = seen.flash_period_s
     # With one system dead, the first flash may be half a period away and the last one as long ago.
     lit = [(start + period_s, end - period_s) for start, end in faulty]
@@ -54,7 +55,7 @@ def faults_close_the_road(seen: Evidence, causes: list[Cause]) -> Iterator[Viola
         yield Violation(t, "fault-closes-road", "The lights were dark during a fault.")
     if barriers := seen.site.barriers:
         # At worst they finish rising first.
-        closing_s = barriers.raise_s[1] + barriers.pre_ring_s + barriers.lower_s[1] + _SEQUENCE_SLACK_S
+        closing_s = barriers.raising_s() + barriers.closing_s() + _SEQUENCE_SLACK_S
         closed = [(start + closing_s, end) for start, end in faulty]
         for boom in seen.site.booms():
             failed = widen(seen.injected(*_BARRIER_FAULTS, target=boom), 0, closing_s)

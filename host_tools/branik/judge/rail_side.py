@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from branik.judge.causes import Cause, must_be_down
+from branik.judge.cause import Cause
+from branik.judge.causes import must_be_down
 from branik.judge.evidence import Evidence
 from branik.judge.visits import Visit
 from branik.planning import LEAST_DELAYED_KMH, delay_s
 from branik.recording import RIG_POLL_S
 from branik.result import Violation
 from branik.site import Track
-from branik.spans import Span, complement, intersect, subtract, widen
+from branik.spans import Span, complement, first_from, intersect, subtract, widen
 
 DROP_S = 0.2  # for `protected` to drop once it is no longer true
 SPEED_WAIT_S = 0.4  # for a valid speed after the first damped head
@@ -18,12 +19,15 @@ SPEED_TOLERANCE = 0.10
 
 def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) -> Iterator[Violation]:
     faulty = complement(widen(seen.healthy, RIG_POLL_S, DROP_S)) + must_be_down(seen, causes)
+    obstructed = widen(_obstructed(seen), -DROP_S, 0)
     for track in seen.site.track:
         for side in track.approaches_m():
             approaching, waiting = _strike_ins(seen, visits, track, side)
             untrue = {
                 "with no train that had struck in from that side": complement(widen(approaching, 0, DROP_S)),
                 "during a fault": faulty,
+                "while it was blocked": widen(seen.blocked(f"{track.name}.{side}"), -DROP_S, 0),
+                "with an obstacle on the road": obstructed,
                 "with the lights dark and no delay running": complement(
                     widen(seen.warning + waiting, 0, DROP_S)
                 ),
@@ -35,16 +39,27 @@ def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) 
                 shown = subtract(shown, spans)
 
 
+def _obstructed(seen: Evidence) -> list[Span]:
+    """When an obstacle is shut in, or keeps a pair from starting down after its pre-ring."""
+    due = seen.when("barriers", "down")
+    for pair in (pair for pair in seen.site.barrier_pairs() if pair.waits_for_obstacle):
+        let_go = complement(seen.held_up(pair))
+        due += [
+            (start + pair.pre_ring_s + DROP_S, min(end, first_from(let_go, start))) for start, end in seen.lit
+        ]
+    return intersect(seen.injected("obstacle"), due)
+
+
 def _strike_ins(
     seen: Evidence, visits: list[Visit], track: Track, side: str
 ) -> tuple[list[Span], list[Span]]:
     """When a train that struck in is in this approach, and when its lights may still be waiting."""
-    outer, inner, beyond, _ = track.points_m if side == "left" else track.points_m[::-1]
-    # In the overlap layout the approach's section reaches over the road.
-    low_m, high_m = sorted((outer, beyond if track.layout == "overlap" else inner))
     inward = 1 if side == "left" else -1
     approaching, waiting = [], []
     for visit in (visit for visit in visits if visit.track is track):
+        outer, inner, beyond, _ = visit.route.points_m[::inward]
+        # In the overlap layout the approach's section reaches over the road.
+        low_m, high_m = sorted((outer, beyond if track.layout == "overlap" else inner))
         moving_in = [(leg.start_s, leg.end_s) for leg in visit.motion.legs if leg.direction == inward]
         entries = intersect(visit.touches(outer), moving_in)
         for stay in visit.sensed_in(low_m, high_m):
@@ -55,8 +70,8 @@ def _strike_ins(
                 longest_s = _longest_delay_s(seen, visit, entry, abs(inner - outer))
                 waiting.append((touch[0] - RIG_POLL_S, entry[0] + longest_s))
     # No controller can tell a disturbed outer head from a wheel on it.
-    for head in "HL":
-        target = f"{track.name}.{'P1' if side == 'left' else 'P4'}.{head}"
+    outer_points = [p for p in track.points() if p.place in ("outer", "branch") and p.position_m * inward < 0]
+    for target in (f"{point.name}.{head}" for point in outer_points for head in "HL"):
         for start, end in seen.injected("head_spike", "head_open", "head_short", target=target):
             approaching.append((start, end))
             waiting.append((start, start + SPEED_WAIT_S))

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from branik.fault_kinds import BARRIER_DEADLINE_S, DARK_LAMP_EXTRA_S, WATCHDOG_S
-from branik.judge.causes import Cause
+from branik.judge.cause import Cause
 from branik.judge.evidence import Evidence
 from branik.judge.rail_side import DROP_S
 from branik.judge.visits import Visit
 from branik.recording import RIG_POLL_S
 from branik.result import Passage, Violation
+from branik.scenario import KEY_S
+from branik.site import BarrierPair
 from branik.spans import Span, complement, containing, first_from, intersect, merge, subtract, widen
 
 PRE_RING_TOLERANCE_S = 0.02
@@ -90,7 +92,7 @@ def _light_lapses(seen: Evidence, visit: Visit, stay: Span) -> Iterator[Lapse]:
 
 
 def _barrier_lapses(seen: Evidence, visit: Visit, stay: Span, causes: list[Cause]) -> Iterator[Lapse]:
-    for boom in seen.site.booms():
+    for boom, pair in seen.pair_of.items():
         for gap in subtract([(stay[0] + RIG_POLL_S, stay[1])], seen.wire(f"barrier.{boom}.down"))[:1]:
             message = f"Barrier {boom} was not down with {visit.train} in the road section"
             failures = (
@@ -98,8 +100,21 @@ def _barrier_lapses(seen: Evidence, visit: Visit, stay: Span, causes: list[Cause
                 for cause in causes
                 if cause.boom == boom and cause.start_s <= gap[0] + RIG_POLL_S < cause.end_s + cause.settle_s
             )
-            excuse = next(failures, None) or _unseen_train(seen, visit, stay[0])
+            excuse = (
+                next(failures, None) or _unseen_train(seen, visit, stay[0]) or _obstacle(seen, pair, stay[0])
+            )
             yield Lapse("barriers-down", gap, message, excuse)
+
+
+def _obstacle(seen: Evidence, pair: BarrierPair, arrival_s: float) -> Excuse | None:
+    """One that stood there at the last moment for this pair to start down, or kept an earlier pair up."""
+    barriers = seen.site.barriers
+    if barriers is None or not pair.waits_for_obstacle:
+        return None
+    lag_s = pair.pre_ring_s - barriers.pre_ring_s if barriers.obstacle_holds == "all" else 0
+    last_moment_s = arrival_s - pair.lower_s[1]
+    held = intersect(seen.injected("obstacle"), [(last_moment_s - lag_s - DROP_S, arrival_s)])
+    return Excuse("an obstacle held it up", max(held[0][0], last_moment_s) + DROP_S) if held else None
 
 
 def _outage(seen: Evidence, dark: list[Span]) -> Excuse | None:
@@ -116,8 +131,11 @@ def _unseen_train(seen: Evidence, visit: Visit, arrival_s: float) -> Excuse | No
         return Excuse("the train had reversed between points", reversals[-1] + DROP_S)
     if visit.put_on:
         return Excuse("the train was put on the track between points", DROP_S)
+    blocked = widen(seen.blocked(f"{visit.track.name}.{visit.side(arrival_s)}"), KEY_S, KEY_S + DROP_S)
+    for start, _ in intersect(blocked, [(visit.start_s, arrival_s)])[:1]:
+        return Excuse("its approach was blocked", start + KEY_S + DROP_S)
     if auto_off_s := seen.site.auto_off_s:
-        touches = merge(span for point in visit.track.points() for span in visit.touches(point.position_m))
+        touches = merge(span for point in visit.route.points for span in visit.touches(point.position_m))
         for (_, passed_s), (next_s, _) in pairwise(touches):
             if passed_s + auto_off_s < next_s <= arrival_s:
                 off_s = min(arrival_s, first_from(complement(seen.warning), passed_s + auto_off_s))
@@ -126,21 +144,19 @@ def _unseen_train(seen: Evidence, visit: Visit, arrival_s: float) -> Excuse | No
 
 
 def lights_lead_barriers_down(seen: Evidence) -> Iterator[Violation]:
-    if (barriers := seen.site.barriers) is None:
-        return
     not_both_running = widen(seen.either_out(), RIG_POLL_S, WATCHDOG_S)
-    let_go = complement(seen.held_up)
-    # With lamps open, the first flash may be the second half of a period.
-    late_first_light = widen(seen.injected("lamp_open"), 0, barriers.pre_ring_s)
-    unlit = widen(seen.no_light_possible(), 0, barriers.pre_ring_s)
-    for boom in seen.site.booms():
+    for boom, pair in seen.pair_of.items():
+        let_go = complement(seen.held_up(pair))
+        # With lamps open, the first flash may be the second half of a period.
+        late_first_light = widen(seen.injected("lamp_open"), 0, pair.pre_ring_s)
+        unlit = widen(seen.no_light_possible(), 0, pair.pre_ring_s)
         forced = widen(seen.injected("barrier_pushed", "boom_broken", target=boom), RIG_POLL_S, RIG_POLL_S)
         exempt = merge(not_both_running + forced + unlit)
         for _, t in seen.wire(f"barrier.{boom}.up"):
             let_go_s = (containing(let_go, t) or (t, t))[0]
             if t > seen.end_s or containing(exempt, t) or containing(not_both_running, let_go_s):
                 continue
-            needed_s = barriers.pre_ring_s * (1 - CLOCK_ERROR) - PRE_RING_TOLERANCE_S
+            needed_s = pair.pre_ring_s * (1 - CLOCK_ERROR) - PRE_RING_TOLERANCE_S
             needed_s -= seen.flash_period_s / 2 if containing(late_first_light, t) else 0
             if (had_s := _warning_before_s(seen, t)) < needed_s:
                 message = f"Barrier {boom} started down after only {had_s:.2f} s of lights."

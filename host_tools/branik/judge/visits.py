@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from branik.motion import Motion
 from branik.scenario import Scenario
-from branik.site import HEAD_OFFSET_M, Track
+from branik.site import HEAD_OFFSET_M, Route, Track
 from branik.spans import Span, clip
 
 
@@ -14,6 +14,7 @@ class Visit:
 
     train: str
     track: Track
+    route: Route
     motion: Motion
     reach_m: float  # a wheel this near a point damps one of its heads
     start_s: float
@@ -46,11 +47,11 @@ class Visit:
 
 
 def find_visits(scenario: Scenario) -> list[Visit]:
-    tracks = {track.name: track for track in scenario.site.track}
     reach_m = HEAD_OFFSET_M["L"] + max(scenario.sensors.influence_mm) / 2000
     visits = []
     for name, train in zip(scenario.train_names(), scenario.train, strict=True):
-        track, motion = tracks[train.track], Motion(train, scenario.duration_s)
-        for span in motion.over(track.points_m[0] - reach_m, track.points_m[3] + reach_m):
-            visits.append(Visit(name, track, motion, reach_m, *span))
+        track, motion = scenario.site.track_named(train.track), Motion(train, scenario.duration_s)
+        route = track.route(train.via)
+        for span in motion.over(route.points_m[0] - reach_m, route.points_m[3] + reach_m):
+            visits.append(Visit(name, track, route, motion, reach_m, *span))
     return sorted(visits, key=lambda visit: visit.start_s)

@@ -117,6 +117,9 @@ class Site(Table):
         description="Facts for `branik check` and `branik plan`. They change nothing in the controller.",
     )
 
+    def track_named(self, name: str) -> Track:
+        return next(track for track in self.track if track.name == name)
+
     def points(self) -> list[Point]:
         return [point for track in self.track for point in track.points()]
 

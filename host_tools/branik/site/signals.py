@@ -103,7 +103,8 @@ class RoadSignals(Table):
     )
     on_lamp_failure: Severity = Field(
         default="fault",
-        description="What a lamp outside its limits is. A signal left with no red lamp is always a fault.",
+        description="What a lamp outside its limits is. The loss of a yellow, or of a signal's "
+        "last red, is always a fault.",
     )
     twin_filaments: Flag = Field(default=False, description="Every lamp has a spare filament to change to.")
     on_filament_failure: Severity = Field(

@@ -124,8 +124,8 @@ class ControllerBoard(Board):
         self._latched = (1 << 8 * config["chips"]["outputs"]) - 1
         self._stuck_on = 0
         self._gate_until_us = 0
-        self._lamp_levels = [0] * 8  # on each channel of the meter: whatever this board does not drive
-        self._lamp_loads = [0] * 8  # and what its own output would add
+        # On each channel of the meters, for two filaments: what flows anyway, and what our output would add.
+        self._loads: dict[int, list[int]] = {}
         self.can = [self._can_controller(bus) for bus in (0, 1)]
         self.fram_file = open(config["fram_path"], "r+b")
         chain = SpiChain(
@@ -135,10 +135,11 @@ class ControllerBoard(Board):
         self._attach("can1_cs", "fast", self.can[0])
         self._attach("can2_cs", "fast", self.can[1])
         self._attach("fram_cs", "fast", FramChip(self.fram_file))
-        self._attach("meter_cs", "slow", Mcp3208Chip(self._meter), MOST_HZ)
+        for chip in range(len(config["meter_drives"]) // 8):
+            self._attach("meter%d_cs" % chip, "slow", self._meter_chip(chip), MOST_HZ)
         self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes(event[4]))
         self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
-        self.handlers["lamps"] = self._set_lamps
+        self.handlers["loads"] = self._set_loads
         self.handlers["output_stuck"] = self._stick_output
         for name in ("damped", "open", "shorted", "stuck_low", "frozen"):
             self.handlers[name] = self._set_front_end
@@ -175,12 +176,23 @@ class ControllerBoard(Board):
     def _tell_outputs(self, now_us: int) -> None:
         self.outbox.append([now_us, "outputs", self._driven(now_us), self._gate_until_us])
 
-    def _meter(self, channel: int) -> int:
-        is_driven = self._driven(self._now_us) & self._config["meter_drives"][channel]
-        return max(self._lamp_levels[channel], self._lamp_loads[channel] if is_driven else 0)
+    def _meter_chip(self, chip: int) -> Mcp3208Chip:
+        return Mcp3208Chip(lambda channel: self._meter(8 * chip + channel))
 
-    def _set_lamps(self, event: "Event") -> None:
-        self._lamp_levels, self._lamp_loads = event[2], event[3]
+    def _meter(self, channel: int) -> int:
+        if channel not in self._loads:
+            return 0
+        _, main, own_main, spare, own_spare = self._loads[channel]
+        main_line, spare_line = self._config["meter_drives"][channel]
+        driven = self._driven(self._now_us)
+        if driven & main_line and own_main > main:
+            main = own_main
+        if driven & spare_line and own_spare > spare:
+            spare = own_spare
+        return min(main + spare, 4095)
+
+    def _set_loads(self, event: "Event") -> None:
+        self._loads = {row[0]: row for row in event[2]}
 
     def _stick_output(self, event: "Event") -> None:
         self._stuck_on = event[2]

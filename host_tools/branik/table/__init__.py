@@ -4,7 +4,9 @@ import math
 from typing import Any
 
 from branik import wiring
-from branik.site import Site, Track
+from branik.site import Site
+from branik.table import road, tracks
+from branik.table.road import REFERENCE_TOLERANCE_MV, ms
 
 Table = dict[str, Any]
 
@@ -12,24 +14,12 @@ CYCLE_MS = 20
 SAMPLE_HZ = 320_000
 # Just under the shortest real pulse: 150 mm at 350 km/h is 1.54 ms.
 SPIKE_FILTER_US = 1400
-REFERENCE_TOLERANCE_MV = 200
-_OUTER, _INNER, _REPEATER = range(3)
-# For P1 to P4, R1 and R2: the place, and the side of the road.
-_PLACES = ((_OUTER, 0), (_INNER, 0), (_INNER, 1), (_OUTER, 1), (_REPEATER, 0), (_REPEATER, 1))
-
-
-def _ms(seconds: float) -> int:
-    return round(seconds * 1000)
 
 
 def wheel_sample(current_ma: float) -> float:
     """What the 8-bit ADC reads for a loop current."""
     values = wiring.controller().values
     return current_ma * values.wheel_shunt_ohm * 256 / values.vref_mv
-
-
-def _meter_reading(millivolts: float) -> int:
-    return round(millivolts * 4096 / wiring.controller().values.vref_mv)
 
 
 def detection_table(site: Site) -> Table:
@@ -70,74 +60,6 @@ def detection_table(site: Site) -> Table:
     }
 
 
-def _track_table(site: Site, track: Track) -> Table:
-    numbers = {site.sections().index(name): ends for name, ends in track.sections_m().items()}
-    p1, p2, p3, p4 = track.points_m
-    r1, r2 = track.repeaters_m or (p1, p4)
-    line_ms = site.line_speed_kmh / 3.6
-    return {
-        "sections": list(numbers),
-        "zones": [
-            [number for number, (low, high) in numbers.items() if low <= start and end <= high]
-            for start, end in ((p1, p2), (p3, p4), (p2, p3))
-        ],
-        "approaches": [
-            {
-                "distance_cm": math.floor(distance_m * 100),
-                "line_run_ms": min(math.floor(distance_m / line_ms * 1000), 3_600_000),
-                "repeater_run_ms": min(math.floor(repeater_m / line_ms * 1000), 3_600_000),
-                "leave_timeout_ms": _ms(site.leaving_time_s(distance_m)),
-            }
-            for distance_m, repeater_m in ((p2 - p1, p2 - r1), (p4 - p3, r2 - p3))
-        ],
-    }
-
-
-def _points_table(site: Site) -> list[Table]:
-    return [
-        {
-            "track": number,
-            "place": place,
-            "side": side,
-            "bounds": [
-                [site.sections().index(name), 1 if point.position_m == ends[0] else -1]
-                for name, ends in track.sections_m().items()
-                if point.position_m in ends
-            ],
-        }
-        for number, track in enumerate(site.track)
-        for point, (place, side) in zip(track.points(), _PLACES, strict=False)
-    ]
-
-
-def _road_table(site: Site) -> Table:
-    board = wiring.controller()
-    barriers, signals = site.barriers, site.road_signals
-    shunt_ohm = board.values.lamp_shunt_ohm
-    reference_mv = board.meter.reference_mv
-    return {
-        "booms": len(site.booms()),
-        "pre_ring_ms": _ms(barriers.pre_ring_s) if barriers else 0,
-        "lower_ms": [_ms(s) for s in (barriers.lower_s if barriers else (0, 0))],
-        "raise_ms": [_ms(s) for s in (barriers.raise_s if barriers else (0, 0))],
-        "reserve_ms": _ms(barriers.reserve_s) if barriers else 0,
-        "falls_at_once": int(barriers is not None and barriers.on_new_demand == "fall"),
-        "bell_until_down": int(signals.bells == "until-down"),
-        "flash_cycles": round(60_000 / signals.flashes_per_min / CYCLE_MS),
-        "lamp_channels": board.meter.lamp_channels,
-        "lamp_lit": [
-            _meter_reading(ma * shunt_ohm) for ma in (signals.lamp_least_ma, signals.lamp_greatest_ma)
-        ],
-        "lamp_dark": _meter_reading(signals.lamp_least_ma / 3 * shunt_ohm),
-        "lamp_test_ms": _ms(signals.lamp_test_s),
-        "lamp_full_scale_ua": board.values.vref_mv * 1000 // shunt_ohm,
-        "meter_reference": [
-            board.meter.reference_channel,
-            *(_meter_reading(reference_mv + sign * REFERENCE_TOLERANCE_MV) for sign in (-1, 1)),
-        ],
-    }
-
-
 def _wiring_table(board: wiring.Board) -> Table:
     return {"pins": board.pins, "outputs": board.lines("outputs"), "inputs": board.lines("inputs")}
 
@@ -155,6 +77,7 @@ def crossing_table(site: Site) -> Table:
         # Labels for the console; nothing is decided by them.
         "names": {
             "site": [site.name],
+            "track": [track.name for track in site.track],
             "section": site.sections(),
             "point": [point.name for point in site.points()],
             "head": site.heads(),
@@ -169,17 +92,23 @@ def crossing_table(site: Site) -> Table:
             "fram_bytes": board.values.fram_bytes,
         },
         **detection_table(site),
-        **_road_table(site),
+        **road.signals_table(site, CYCLE_MS),
+        **road.barriers_table(site),
+        **road.meters_table(site),
+        **road.fittings_table(site),
+        "swapped_causes": road.swapped_causes(site),
         "sections": len(site.sections()),
-        "tracks": [_track_table(site, track) for track in site.track],
-        "points": _points_table(site),
+        "tracks": [tracks.track_table(site, track) for track in site.track],
+        "points": [
+            tracks.point_table(site, track, point) for track in site.track for point in track.points()
+        ],
         "line_speed_cms": math.ceil(site.line_speed_kmh / 0.036),
-        "warning_ms": _ms(site.warning_s),
-        "hold_ms": _ms(site.hold_s),
-        "min_open_ms": _ms(site.min_open_s),
-        "auto_off_ms": _ms(site.auto_off_s or 0),
+        "warning_ms": ms(site.warning_s),
+        "hold_ms": ms(site.hold_s),
+        "min_open_ms": ms(site.min_open_s),
+        "auto_off_ms": ms(site.auto_off_s or 0),
         "hold_until_clear": int(site.hold_until_clear),
-        "max_delay_ms": _ms(delay.max_delay_s) if delay else 0,
+        "max_delay_ms": ms(delay.max_delay_s) if delay else 0,
         "max_acceleration_cms2": math.ceil(round(delay.max_acceleration_ms2 * 100, 6)) if delay else 0,
         "speed_margin_permille": math.ceil(round(delay.speed_margin * 1000, 6)) if delay else 0,
     }

@@ -1,0 +1,119 @@
+"""What a wheel at one counting point means to its track's sections, approaches and road."""
+
+from micropython import const
+
+from crossing.track import ROAD
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from crossing.track import Track
+    from detection.section import Section
+    from vital.image import Table
+
+# A point's place. Trains strike in at the first two.
+_OUTER = const(0)
+_BRANCH = const(1)
+_INNER = const(2)
+_REPEATER = const(3)
+_HALT = const(4)
+
+
+class TrackPoint:
+    """`detection.point.Point` calls these."""
+
+    def __init__(self, number: int, own: "Table", track: "Track", sections: "list[Section]") -> None:
+        self._bit = 1 << number
+        self._track = track
+        self._place: int = own["place"]
+        self._run_ms: int = own["run_ms"]  # the least time from here to the road section
+        side = self._side = own["side"]
+        self._inward = -1 if side else 1
+        self._approach = track.approaches[side]
+        self._other_approach = track.approaches[1 - side]
+        # The sections that it bounds, each with the direction that leads in.
+        self._bounds = tuple((sections[index], direction) for index, direction in own["bounds"])
+        # Those that it bounds or lies in.
+        self._concerns = tuple(sections[index] for index in own["concerns"])
+
+    def touched(self, direction: int) -> None:
+        approach = self._approach
+        place = self._place
+        self._track.is_idle = False
+        approach.note_axle(True)
+        self._other_approach.note_axle(False)
+        for section, _ in self._bounds:
+            section.touch(self._bit)
+        inward = direction == self._inward
+        if place == _INNER:
+            self._track.road.touch(self._side)
+            if inward:
+                approach.reach_road()
+        elif place <= _BRANCH and inward:
+            approach.strike_in(self._bit, self._run_ms, place == _OUTER)
+        elif not approach.inbound and not approach.outbound:
+            # A wheel out of an empty approach: put on the track unseen, or seen by one head alone.
+            if place > _INNER:
+                self.miscounted()
+            approach.switch_on()
+        elif inward:
+            approach.turn_back()
+            if place == _REPEATER:
+                approach.hurry(self._run_ms)
+
+    def passed(self, direction: int, speed_mms: int) -> None:
+        approach = self._approach
+        self._track.is_idle = False
+        for section, leads_in in self._bounds:
+            section.release(self._bit, direction * leads_in)
+        inward = direction == self._inward
+        if self._place == _INNER:
+            self._pass_inner(inward, speed_mms)
+        elif self._place > _INNER:
+            if not inward and approach.inbound:
+                approach.switch_on()  # it is backing: its measured speed means nothing now
+        elif inward:
+            approach.enter(self._bit, speed_mms)
+        elif not approach.leave_site():
+            self._disturb(self._side)
+
+    def backed(self, direction: int) -> None:
+        self._track.is_idle = False
+        for section, _ in self._bounds:
+            section.release(self._bit, 0)
+        if self._place == _INNER:
+            self._track.road.release(self._side)
+        if direction != self._inward:
+            self._approach.turn_back()  # it was leaving, and has moved back towards the road
+            self._approach.switch_on()
+        elif self._place <= _BRANCH:
+            self._approach.shy_away(self._bit)
+
+    def miscounted(self) -> None:
+        self._track.is_idle = False
+        for section in self._concerns:
+            section.disturb()
+
+    def failed(self, is_faulty: bool) -> None:
+        self._track.is_idle = False
+        for section in self._concerns:
+            section.set_faulty(self._bit, is_faulty)
+
+    def _pass_inner(self, inward: bool, speed_mms: int) -> None:
+        approach = self._approach
+        road = self._track.road
+        road.release(self._side)
+        if inward:
+            approach.turn_back()
+            if not approach.leave_for_road():
+                self._disturb(self._side)
+            road.enter(self._side, speed_mms)
+        elif road.axles:
+            approach.come_from_road(road.leave(self._side))
+        else:
+            self._disturb(ROAD)
+            approach.come_from_road(False)
+
+    def _disturb(self, zone: int) -> None:
+        """An axle has left a zone that was empty."""
+        for section in self._track.covering[zone]:
+            section.distrust()
