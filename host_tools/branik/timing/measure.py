@@ -12,7 +12,7 @@ from typing import Any
 from branik.bench.emulated.picos import EmulatedPicos
 from branik.bench.session import Session
 from branik.bench.simulated import SimulatedBench
-from branik.bench.virtual import VirtualPicos
+from branik.bench.virtual import HEAP_BYTES, VirtualPicos
 from branik.bench.world import Conditions
 from branik.errors import UserError
 from branik.image.build import pico_contents
@@ -48,7 +48,8 @@ class _Picos(EmulatedPicos):
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
         if role != "A":
-            return self._virtual.launch(role)
+            command, config = self._virtual.launch(role)
+            return command, config | {"heap_bytes": 2 * HEAP_BYTES}  # whether it fits is for A to show
         config = super().launch(role)[1] | {"figures_path": str(self._figures)}
         return [sys.executable, "-m", "branik.timing.probe"], config
 
