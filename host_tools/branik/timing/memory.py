@@ -71,6 +71,7 @@ class Memory:
         head_of = {at + offset: at for at, size in sizes.items() for offset in range(size)}
         modules = self._modules()
         owners = {at: (module, 0) for module, at in modules.items() if at in sizes}
+        owners |= {at: (self._module_name(self.word(at + 4)), 0) for at in sizes if self._is_a(at, "module")}
         owners |= {at: (self.module_of(at), 0) for at in sizes if self._is_function(at)}
         classes = {
             value: owners[item][0]
@@ -141,8 +142,10 @@ class Memory:
         return self._name(name >> 3).replace("__main__", "main")
 
     def _modules(self) -> dict[str, int]:
-        """The globals of every module that has a function on the heap."""
-        found = {self.word(self.word(at + 4) + 4) for at in self._allocations() if self._is_function(at)}
+        """The globals of every imported module, and of main.py, which only its functions lead to."""
+        blocks = self._allocations()
+        found = {self.word(at + 4) for at in blocks if self._is_a(at, "module")}
+        found |= {self.word(self.word(at + 4) + 4) for at in blocks if self._is_function(at)}
         return {self._module_name(globals_): globals_ for globals_ in found}
 
     def _find_pools(self) -> list[int]:
