@@ -3,11 +3,16 @@ from dataclasses import replace
 import pytest
 
 from branik import reference
+from branik.drawings.additions import SMALLEST, with_tracks
 from branik.drawings.diagrams import DRAWINGS_DIR, sheets, stale_drawings
 from branik.drawings.figures import figures
-from branik.drawings.parts import PARTS_FILE, is_contact, load
+from branik.drawings.parts import PARTS_FILE, chips_needed, is_contact, load
 from branik.drawings.pinouts import PICO_PIN
+from branik.drawings.tables import added_parts
 from branik.errors import UserError
+from branik.outfit import Outfit
+from branik.site import load_site
+from branik.table.road import meter_channels
 
 
 @pytest.fixture
@@ -26,12 +31,21 @@ def misfits(bench):
     return [figure.name for figure in figures(bench) if not figure.fits]
 
 
-def test_the_diagrams_are_up_to_date():
-    assert list(stale_drawings(load())) == [], "run `make docs`"
+@pytest.fixture(scope="module")
+def drawn():
+    """Each sheet's text, and the parts on it."""
+    return {name: (sheet.svg(), sheet.refs) for name, sheet in sheets(load()).items()}
 
 
-def test_the_hardware_tables_are_up_to_date():
-    page = reference.DOCS_DIR / "hardware.md"
+def test_the_diagrams_are_up_to_date(drawn):
+    saved = {path.name: path.read_text(encoding="utf-8") for path in DRAWINGS_DIR.iterdir()}
+    assert saved.keys() == drawn.keys()
+    assert [name for name, (svg, _) in drawn.items() if svg != saved[name]] == [], "run `make docs`"
+
+
+@pytest.mark.parametrize("name", ["hardware-pins.md", "hardware-parts.md"])
+def test_the_hardware_tables_are_up_to_date(name):
+    page = reference.DOCS_DIR / name
     assert reference.refreshed(page) == page.read_text(encoding="utf-8"), "run `make docs`"
 
 
@@ -41,20 +55,20 @@ def test_a_changed_part_makes_its_diagram_stale(edited):
     ]
 
 
-def test_every_part_pin_and_line_is_drawn():
+def test_every_part_pin_and_line_is_drawn(drawn):
     bench = load()
-    drawn = sheets(bench)
-    assert set(drawn) == {path.name for path in DRAWINGS_DIR.iterdir()}
-    assert set().union(*(sheet.refs for sheet in drawn.values())) == set(bench.data.parts)
-    text = "".join(drawn[name].svg() for name in ("controller.svg", "front-end.svg", "output-gate.svg"))
+    assert set().union(*(refs for _, refs in drawn.values())) == set(bench.data.parts)
+    text = "".join(svg for name, (svg, _) in drawn.items() if not name.startswith(("rig", "bench")))
     board = bench.controller
     for name in (*board.pins.keys() - {"role"}, *board.lines("outputs")):
         assert text.count(f">{name}<") >= 2 or name.startswith(("can1", "can2")), f"{name} leads nowhere"
 
 
-def test_the_rig_drives_every_contact_and_key():
+def test_the_rig_drives_every_contact_and_key_of_each_system():
     bench = load()
-    assert set(filter(is_contact, bench.controller.lines("inputs"))) <= set(bench.rig.lines("outputs"))
+    for system in "AB":
+        driven = {line.removesuffix(f".{system}") for line in bench.rig.lines("outputs")}
+        assert set(filter(is_contact, bench.controller.lines("inputs"))) <= driven
 
 
 def test_gpios_are_at_their_places_on_the_header():
@@ -77,7 +91,16 @@ def test_every_part_value_fits():
         ("[2000, 750]", "[2000, 1000]", "Reference 900 mV"),
         ("C5 = { nf = 470", "C5 = { nf = 680", "Gate stays open after the last edge"),
         ("C4 = { nf = 1,", "C4 = { nf = 10,", "Lamp reading settles to 1 %"),
-        ("R18 = { ohm = 100", "R18 = { ohm = 47", "Lamp"),
+        ("R18 = { ohm = 82", "R18 = { ohm = 47", "Lamp, boom lamps or heater"),
+        ("[0.15, 0.2, 0.3]", "[0.6, 0.7, 0.8]", "Lamp, boom lamps or heater"),
+        ("R35 = { ohm = 10_500", "R35 = { ohm = 10_000", "Trimmed supply, step 15"),
+        ("R36 = { ohm = 33", "R36 = { ohm = 47", "Regulated lamp, step 15"),
+        ("R39 = { ohm = 118_000", "R39 = { ohm = 130_000", "One step of the trim"),
+        ("R46 = { ohm = 10_000", "R46 = { ohm = 11_000", "Battery divider"),
+        ("R47 = { ohm = 39_000", "R47 = { ohm = 100_000", "A missing thermometer"),
+        ("R47 = { ohm = 39_000", "R47 = { ohm = 10_000", "Load on the thermometer"),
+        ("R43 = { ohm = 15_000", "R43 = { ohm = 4700", "Panel shows road closed from"),
+        ("R1 = { ohm = 82", "R1 = { ohm = 150", "3.3 V rail of an unpowered controller"),
         ("R3 = { ohm = 47_000", "R3 = { ohm = 10_000", "3.3 V rail of an unpowered controller"),
         ("R23 = { ohm = 22_000", "R23 = { ohm = 47_000", "High input of the rig"),
     ],
@@ -88,7 +111,11 @@ def test_a_wrong_part_value_is_found(edited, old, new, figure):
 
 @pytest.mark.parametrize(
     ("change", "figure"),
-    [({"wheel_shunt_ohm": 220}, "Loop, idle"), ({"gate_hold_ms": 50}, "Gate stays open after the last edge")],
+    [
+        ({"supply_step_percent": 2}, "One step of the trim"),
+        ({"wheel_shunt_ohm": 220}, "Loop, idle"),
+        ({"gate_hold_ms": 50}, "Gate stays open after the last edge"),
+    ],
 )
 def test_a_change_to_the_board_that_the_parts_do_not_follow_is_found(change, figure):
     bench = load()
@@ -98,10 +125,37 @@ def test_a_change_to_the_board_that_the_parts_do_not_follow_is_found(change, fig
 
 @pytest.mark.parametrize(
     ("ref", "quantities"),
-    [("R7", [8, 16, 24, 32]), ("U8", [2, 4, 4, 6]), ("U13", [7, 10, 13, 16]), ("K1", [8, 12, 16, 20])],
+    [("R7", [8, 16, 24, 32]), ("U8", [2, 4, 4, 6]), ("U13", [10, 13, 16, 19]), ("K1", [8, 12, 16, 20])],
 )
 def test_quantities_grow_with_the_tracks(ref, quantities):
-    assert [load().quantity(ref, tracks) for tracks in (1, 2, 3, 4)] == quantities
+    assert [load().quantities(with_tracks(tracks))[ref] for tracks in (1, 2, 3, 4)] == quantities
+
+
+def test_the_smallest_bench_is_the_test_tracks_and_buys_nothing_for_fittings():
+    assert Outfit.of(load_site("test-track")) == SMALLEST
+    quantities = load().quantities(SMALLEST)
+    assert [quantities[ref] for ref in ("U11", "U9", "Q1", "U20", "U22", "G2", "S1")] == [6, 2, 4, 0, 0, 0, 0]
+
+
+def test_the_largest_site_needs_every_chip_and_a_driver_in_both_systems_for_each_stop_filament():
+    bench, outfit = load(), Outfit.of(load_site("largest"))
+    for board in (bench.controller, bench.rig):
+        assert all(map(outfit.has, [line for chain in board.chains for line in board.lines(chain)]))
+        assert all(chips_needed(board, chain, outfit) == len(chips) for chain, chips in board.chains.items())
+    # Eight signals of red, yellow and green with two filaments each, then boom lamps and heater.
+    assert bench.quantities(outfit)["D7"] == 8 * (2 + 2 + 1) * 2 + 2 * 2
+
+
+@pytest.mark.parametrize("name", ["test-track", "town", "largest"])
+def test_the_meters_that_are_bought_are_those_that_the_firmware_reads(name):
+    site = load_site(name)
+    assert set(load().meters(Outfit.of(site))) == {channel // 8 for channel in meter_channels(site).values()}
+
+
+def test_an_addition_lists_what_it_adds_and_what_it_replaces():
+    rows = {row.split(" | ")[0]: row for row in added_parts().splitlines()}
+    assert "2 × reed relay" in rows["| a further pair of barriers"]
+    assert "4 × 33 Ω, −4 × 82 Ω" in rows["| regulated current, on four lamps"]
 
 
 @pytest.mark.parametrize(

@@ -30,9 +30,9 @@ def edited(tmp_path, monkeypatch):
         ("controller", "life = 9", "life = 14", "GP14 is used 2 times"),
         ("controller", "fast_sck = 18", "fast_sck = 0", "GP0 cannot be sck of SPI0"),
         ("controller", "slow_sck = 10", "slow_sck = 22", "GP22 cannot be sck of SPI1"),
-        ("controller", "mux_s3 = 5", "mux_s3 = 22", "must be consecutive"),
-        ("controller", "wheel_adc = 26", "wheel_adc = 22", "only GP26 to GP28"),
-        ("controller", '"hold", "disturbance"', '"hold", "hold"', "chains.outputs: hold is used 2 times"),
+        ("controller", "mux_s3 = 5", "mux_s3 = 0", "must be consecutive"),
+        ("controller", "wheel_adc = 26", "wheel_adc = 0", "only GP26 to GP28"),
+        ("controller", '"hold", "hold2"', '"hold", "hold"', "chains.outputs: hold is used 2 times"),
         ("controller", '"healthy", "hold"', '"healthy"', "chains.outputs.0 .*at least 8"),
         ("controller", '"healthy", "hold"', '"healthy", "", "hold"', "chains.outputs.0 .*at most 8"),
         ("controller", "[0, 15, 3, 5]", "[0, 15, 3, 4]", "channels 0 to 15 once each"),
@@ -56,7 +56,7 @@ def test_a_byte_order_mark_changes_nothing(edited):
 
 def test_spare_lines_keep_their_place_in_a_chain():
     lines = wiring.controller().lines("outputs")
-    assert (lines["lamp.1"], lines["protected.0"]) == (5, 8)
+    assert (lines["supply.3"], lines["spare.0"]) == (43, 48)
     assert "" not in lines
 
 
@@ -67,6 +67,9 @@ def test_no_multiplexer_can_pass_for_another():
         assert len(voltages) == multiplexer.count
 
 
-def test_every_output_is_read_back():
+def test_every_output_is_read_back_or_proved_by_a_lamps_current():
     board = wiring.controller()
-    assert {f"back.{line}" for line in board.lines("outputs")} <= set(board.lines("inputs"))
+    outputs, inputs = board.lines("outputs"), board.lines("inputs")
+    unread = {line for line, bit in outputs.items() if inputs.get(f"back.{line}") != bit}
+    lamps = {f"{kind}.{n}" for kind in ("lamp", "spare") for n in range(len(board.meter.lamp_channels))}
+    assert unread == lamps | {f"supply.{bit}" for bit in range(4)}

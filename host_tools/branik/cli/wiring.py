@@ -50,6 +50,8 @@ def wiring(
             print(plain(finding))
         for what in report.unchecked:
             print(plain(f"Not checked: {what}."))
+        if report.absent:
+            print(f"Skipped, since this site has none: {'; '.join(report.absent)}.")
         outcome = f"{len(report.findings)} to mend" if report.findings else "none is swapped or missing"
         print(f"{len(report.checked)} lines checked on the {opened.name} bench: {outcome}.")
     raise typer.Exit(1 if report.findings else 0)

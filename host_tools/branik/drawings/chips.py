@@ -1,6 +1,6 @@
 """The chips that the controller and the rig wire alike."""
 
-from branik.drawings.parts import is_fitted
+from branik.drawings.parts import has_darlington, is_contact
 from branik.drawings.pinouts import PICO_PIN, PINS_165, PINS_595
 from branik.drawings.sheet import Pins, Point, Sheet
 from branik.wiring import Board
@@ -27,10 +27,10 @@ def input_net(line: str) -> str:
     return {"": "GND", "check.low": "GND", "check.high": "3V3"}.get(line, line.removeprefix("back."))
 
 
-def input_chip(sheet: Sheet, ref: str, at: Point, board: Board, index: int, tracks: int) -> None:
+def input_chip(sheet: Sheet, ref: str, at: Point, board: Board, index: int) -> None:
     chips = board.chains["inputs"]
     lines = {
-        f"{pin} D{bit}": input_net(line if is_fitted(line, tracks) else "")
+        f"{pin} D{bit}": input_net(line)
         for bit, (pin, line) in enumerate(zip(PINS_165, chips[index], strict=True))
     }
     control = {
@@ -49,7 +49,7 @@ def input_chip(sheet: Sheet, ref: str, at: Point, board: Board, index: int, trac
 def output_chip(sheet: Sheet, ref: str, at: Point, board: Board, chain: str, index: int, nets: Pins) -> None:
     """`nets` gives the chain's supply, data, clock, latch, clear and enable."""
     chips = board.chains[chain]
-    contacts = sheet.bench.controller.lines("inputs")
+    contacts = set(filter(is_contact, sheet.bench.controller.lines("inputs")))
     control = {
         "16 VCC": nets["supply"],
         "14 SER": f"{chain}:{index}" if index else nets["data"],
@@ -63,7 +63,7 @@ def output_chip(sheet: Sheet, ref: str, at: Point, board: Board, chain: str, ind
     lines = {
         f"{pin} Q{bit}": line for bit, (pin, line) in enumerate(zip(PINS_595, chips[index], strict=True))
     }
-    lines = {pin: f"in.{line}" if line in contacts else line for pin, line in lines.items()}
+    lines = {pin: f"in.{line}" if {line, line[:-2]} & contacts else line for pin, line in lines.items()}
     sheet.chip(ref, at, control, lines, f"{chain} {index + 1}", width=3)
 
 
@@ -78,6 +78,23 @@ def chain_select(sheet: Sheet, buffer: str, inverter: str, at: Point) -> None:
         {"1 A": "chain_cs", "3, 5, 9": "GND", "11, 13": "GND"},
         {"2 Y": "shift", **supply},
     )
+
+
+def gated_outputs(sheet: Sheet, at: Point, index: int, apart: float) -> None:
+    """One of a controller's output registers, and its drivers to the right of it."""
+    board = sheet.bench.controller
+    nets = {
+        "supply": "3V3",
+        "data": "fast_mosi",
+        "clock": "fast_sck",
+        "latch": "chain_cs",
+        "clear": "3V3",
+        "enable": "/gate",
+    }
+    output_chip(sheet, "U11", at, board, "outputs", index, nets)
+    lines = board.chains["outputs"][index]
+    if any(map(has_darlington, lines)):
+        darlingtons(sheet, "U12", (at[0] + apart, at[1]), lines, "5V_X")
 
 
 def darlingtons(sheet: Sheet, ref: str, at: Point, lines: list[str], common: str) -> None:

@@ -4,7 +4,7 @@ from schemdraw import elements as elm
 
 from branik.drawings import chips
 from branik.drawings.parts import Bench, is_active_low, ohms
-from branik.drawings.pinouts import LAMPS, PINS_4067
+from branik.drawings.pinouts import PINS_4067
 from branik.drawings.sheet import Sheet
 from branik.drawings.tables import multiplexer_nets
 
@@ -13,9 +13,9 @@ _FAST_SPI = ("fast_sck", "fast_mosi", "fast_miso")
 
 def processor(bench: Bench) -> Sheet:
     board = bench.controller
-    sheet = Sheet(bench, "Controller: build twice, as A and B. X stands for A or B.", 31, 32)
+    sheet = Sheet(bench, "Controller: build twice, as A and B. X stands for A or B.", 31, 37.4)
     chips.pico(sheet, "M1", (2.2, 2.4), board)
-    sheet.text((0.8, 12.2), "role: to GND on A, to 3V3 on B.\nPins without a wire stay open.")
+    sheet.text((2.2, 13.2), "role: to GND on A, to 3V3 on B.\nPins without a wire stay open.")
     sheet.between("D1", (11.5, 2.6), "5V_X", "VSYS")
     sheet.between("R1", (14.3, 2.6), "3V3")
     sheet.between("C10", (17, 2.6), "VCC of every chip")
@@ -53,12 +53,13 @@ def processor(bench: Bench) -> Sheet:
     )
     sheet.divider((14, 17.2), "in.NAME", "R3", "R4", "NAME")
     sheet.text(
-        (20.5, 17.2), "Inputs named after an output read it back at the\n74HC595's pin: see the output gate."
+        (20.5, 17.2),
+        "Inputs named after an output read it back at the\n74HC595's pin: see the output gate.\n \n"
+        "Fit all of these chips. Join the contacts of\nequipment that the site lacks to GND.\n \n"
+        "charger comes from in.charger.X: each system has its own.",
     )
     for index in range(len(board.chains["inputs"])):
-        chips.input_chip(
-            sheet, "U4", (4.4 + 10 * (index % 3), 21.8 + 5 * (index // 3)), board, index, bench.most_tracks
-        )
+        chips.input_chip(sheet, "U4", (5 + 10 * (index % 3), 21.8 + 5 * (index // 3)), board, index)
     return sheet
 
 
@@ -93,7 +94,7 @@ def _loop(sheet: Sheet) -> None:
 
 def front_end(bench: Bench) -> Sheet:
     board = bench.controller
-    sheet = Sheet(bench, "Current-loop front end and lamp meter", 30, 32)
+    sheet = Sheet(bench, "Current-loop front end", 30, 26.4)
     _loop(sheet)
     sheet.heading(
         (0.8, 10.8), "Multiplexers: fit those that have a head. Join the channels of absent heads to GND."
@@ -124,70 +125,35 @@ def front_end(bench: Bench) -> Sheet:
         sheet.dots((x, 22.8), (x + 2.2, 22.8))
         sheet.to_ground("C3", (x + 2.2, 22.8))
         sheet.net((x + 2.8, 22.8), f"ref.{mv}", "right")
-
-    sheet.heading((0.8, 26), "Lamp meter: each system reads all four lamps")
-    sheet.divider((4.2, 27.8), "lamp_shunt.n", "R10", "C4", "meter.n")
-    nets = {channel: f"meter.{lamp}" for lamp, channel in enumerate(board.meter.lamp_channels)}
-    nets[board.meter.reference_channel] = f"ref.{board.meter.reference_mv}"
-    right = {
-        "16 VDD": "3V3",
-        "15 VREF": "3V3",
-        "13 CLK": "slow_sck",
-        "12 DOUT": "slow_miso",
-        "11 DIN": "slow_mosi",
-        "10 /CS": "meter_cs",
-        "9, 14 GND": "GND",
-    }
-    sheet.chip("U9", (14, 27), {f"{c + 1} CH{c}": nets.get(c, "GND") for c in range(8)}, right)
-    sheet.text((22, 27.6), "\n".join(f"n = {n}: lamp {lamp}" for n, lamp in enumerate(LAMPS)))
     return sheet
 
 
 def _loads(sheet: Sheet) -> None:
-    sheet.heading((0.8, 19.4), "healthy, hold and each protected.k: both systems must permit")
+    sheet.heading((0.8, 19.4), "healthy, each hold and each protected.k: both systems must permit")
     sheet.between("K1", (2, 21), "5V_X", "/NAME")
     sheet.net((6, 21.6), "5V", "left")
     sheet.symbol(elm.Switch, (6, 21.6), (8.4, 21.6), "A's K1")
     sheet.symbol(elm.Switch, (8.4, 21.6), (10.8, 21.6), "B's K1")
+    sheet.dots((10.8, 21.6))
+    sheet.net((10.8, 21.7), "both.NAME", "below")
     sheet.part("R15", (10.8, 21.6), (13.4, 21.6))
     sheet.to_ground("D2", (13.4, 21.6))
     sheet.text(
         (5.4, 23), "D2 stands for the fault relay, the barriers'\nholding magnet or the rail side's signal."
     )
-    sheet.between("B1", (2, 25.8), "5V_X", "/bell")
-    sheet.net((6, 26.4), "5V_X", "left")
-    sheet.part("R16", (6, 26.4), (8.6, 26.4))
-    sheet.symbol(elm.LED, (8.6, 26.4), (11, 26.4), "")
-    sheet.text((9.8, 27.1), sheet.name("D3"), "center")
-    sheet.net((11, 26.4), "/disturbance", "right")
-
-    sheet.heading((18, 19.4), "lamp.0 (signal 1) and lamp.1 (signal 2)")
-    sheet.net((23, 20.4), "5V_X")
-    sheet.wire((23, 20.4), (23, 21.6))
-    x, y = sheet.mosfet("Q1", (23, 21.6))
-    sheet.wire((23, 20.6), (20, 20.6))
-    sheet.part("R17", (20, 20.6), (20, y))
-    sheet.wire((x, y), (19.4, y))
-    sheet.dots((20, y), (23, 20.6))
-    sheet.net((19.4, y), "/lamp.0 or .1", "left")
-    sheet.net((23, 23.1), "lamp_feed.n", "below")
-    sheet.text(
-        (18, 24.6),
-        "The rig's Q5 joins lamp_feed.n\nto lamp_anode.n. Without a\nrig, link them.\n \n"
-        "A: lamp.0 is n = 1, lamp.1 is n = 3.\nB: lamp.0 is n = 0, lamp.1 is n = 2.",
-    )
-    sheet.net((27, 21.6), "lamp_anode.n")
-    sheet.part("R18", (27, 21.6), (27, 23.2))
-    sheet.part("D4", (27, 23.2), (27, 25))
-    sheet.dots((27, 25))
-    sheet.net((27, 25), "lamp_shunt.n", "left")
-    sheet.to_ground("R19", (27, 25))
+    sheet.heading((18, 19.4), "Each system's own")
+    sheet.between("B1", (19, 21), "5V_X", "/bell")
+    sheet.net((22.6, 21.6), "5V_X", "left")
+    sheet.part("R16", (22.6, 21.6), (25, 21.6))
+    sheet.symbol(elm.LED, (25, 21.6), (27, 21.6), "")
+    sheet.text((26, 22.3), sheet.name("D3"), "center")
+    sheet.net((27, 21.6), "/disturbance", "right")
 
 
 def output_gate(bench: Bench) -> Sheet:
     board = bench.controller
     sheet = Sheet(
-        bench, "Fail-safe output gate: one in each system. /NAME is low while NAME is on.", 30, 29.4
+        bench, "Fail-safe output gate: one in each system. /NAME is low while NAME is on.", 30, 25.2
     )
     sheet.heading(
         (0.8, 2),
@@ -217,22 +183,14 @@ def output_gate(bench: Bench) -> Sheet:
     sheet.between("R13", (22.4, 4), "life")
     sheet.between("R13", (25, 4), "gate")
     sheet.between("R13", (27.6, 4), "3V3", "/gate")
-    nets = {
-        "supply": "3V3",
-        "data": "fast_mosi",
-        "clock": "fast_sck",
-        "latch": "chain_cs",
-        "clear": "3V3",
-        "enable": "/gate",
-    }
-    for index, lines in enumerate(board.chains["outputs"]):
-        y = 8.6 + 5.2 * index
-        chips.output_chip(sheet, "U11", (3.4, y), board, "outputs", index, nets)
-        chips.darlingtons(sheet, "U12", (13.4, y), lines, "5V_X")
-    sheet.between("R14", (23.5, 9.4), "every output of U11")
+    for index in range(bench.read_back_chips):
+        chips.gated_outputs(sheet, (3.4, 8.6 + 5.2 * index), index, 10)
+    sheet.between("R14", (23.5, 9.4), "each output of U11")
     sheet.text(
         (21, 12.6),
-        "Each output also goes to its back.NAME\ninput on U4 and, except the lamps,\nto an R23 of the rig.",
+        "Every output of these two chips has an R14,\nand goes to its back.NAME input on U4.\n"
+        "Those that the site uses also go to an R23\nof the rig.\n \n"
+        "The chain goes on, on the lamp sheet.\nThere, only outputs in use need an R14.",
     )
     _loads(sheet)
     return sheet

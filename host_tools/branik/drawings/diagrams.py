@@ -1,6 +1,6 @@
 """Every diagram, by its file name under docs/drawings/. Needs schemdraw, from the dev extra."""
 
-from branik.drawings import controller, rig
+from branik.drawings import controller, lamps, rig
 from branik.drawings.parts import Bench
 from branik.drawings.sheet import Sheet
 from branik.reference import DOCS_DIR
@@ -14,6 +14,9 @@ def sheets(bench: Bench) -> dict[str, Sheet]:
         "controller.svg": controller.processor(bench),
         "front-end.svg": controller.front_end(bench),
         "output-gate.svg": controller.output_gate(bench),
+        "lamps.svg": lamps.drivers(bench),
+        "meters.svg": lamps.meters(bench),
+        "panel.svg": lamps.panel(bench),
         "rig-logic.svg": rig.logic(bench),
         "rig-switches.svg": rig.switches(bench),
     }

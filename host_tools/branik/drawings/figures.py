@@ -5,18 +5,20 @@ from dataclasses import dataclass
 from itertools import product
 from math import inf, log
 
-from branik.drawings.parts import Bench, is_contact
+from branik.drawings.parts import TRIM_RESISTORS, Bench, is_contact
 from branik.site import Detection, RoadSignals
+from branik.table.road import THERMOMETER_RANGE_C
 
 # The boards must suit a site file that leaves these tables out.
 _DETECTION = Detection()
-_SIGNALS = RoadSignals()
+_LAMP = RoadSignals().lamps()[0]
 
 _SHORTED_MA = 20
 _SETTLE_US = 50
 _REFERENCE_WINDOW_MV = 200
 _GATE_TOLERANCE = 0.3
 _HIGH_FRACTION = 0.7  # of the supply, for a 74HC input
+_TRIM_MARGIN = 0.03  # within which the firmware leaves the supply alone
 _OVERDRIVE_V = 0.3  # above the supply, before an input's diode conducts
 
 Span = tuple[float, float]
@@ -131,38 +133,123 @@ class _Calculation:
             "ms",
             *_around(self.bench.controller.values.gate_hold_ms, _GATE_TOLERANCE),
         )
-        lamp_ma = _corners(
-            lambda v, led, series, shunt, switch: 1000 * (v - led) / (series + shunt + switch),
-            *(self.supply_v, assumed.led_v[::2], self.r("R18"), self.r("R19"), self.switch_ohm),
+        coil_v = _corners(lambda v: v - assumed.darlington_v, self.supply_v)
+        yield Figure("Relay coil", "supply − drop in U12", coil_v, "V", least=assumed.relay_pull_in_v)
+
+    def lamp_ma(self, supply_v: Span, series: str) -> Span:
+        return _corners(
+            lambda v, led, diode, series, shunt, switch: 1000 * (v - led - diode) / (series + shunt + switch),
+            *(supply_v, self.assumed.led_v[::2], self.assumed.diode_v[::2]),
+            *(self.r(series), self.r("R19"), self.switch_ohm),
         )
-        limits = _SIGNALS.lamp_least_ma, _SIGNALS.lamp_greatest_ma
-        yield Figure("Lamp", "(supply − LED) / (R18 + R19)", lamp_ma, "mA", *limits)
+
+    def lamps(self) -> Iterator[Figure]:
+        assumed = self.assumed
+        lamp_ma, method = self.lamp_ma(self.supply_v, "R18"), "(supply − LED − D7) / (R18 + R19)"
+        yield Figure("Lamp, boom lamps or heater", method, lamp_ma, "mA", _LAMP.dim_ma, _LAMP.greatest_ma)
         settle_us = _corners(
             lambda pull, r, c: log(10) * pull * assumed.gate_pf / 1e6 + log(100) * r * c / 1000,
             *(self.r("R17"), self.r("R10"), self.c("C4")),
         )
         method = "ln 10 × R17 × gate capacitance + ln 100 × R10 × C4"
         yield Figure("Lamp reading settles to 1 %", method, settle_us, "µs", greatest=_SETTLE_US)
-        coil_v = _corners(lambda v: v - assumed.darlington_v, self.supply_v)
-        yield Figure("Relay coil", "supply − drop in U12", coil_v, "V", least=assumed.relay_pull_in_v)
         lit_ma = _corners(
             lambda upper, lower, shunt: 1000 * self.rail_v * lower / (upper + lower) / shunt,
             *(self.r("R29"), self.r("R30"), self.r("R19")),
         )
-        yield Figure(
-            "Rig takes a lamp as lit from", "3.3 V × R30 / (R29 + R30) / R19", lit_ma, "mA", 2, limits[0]
+        method = "3.3 V × R30 / (R29 + R30) / R19"
+        yield Figure("Rig takes a lamp as lit from", method, lit_ma, "mA", 2, _LAMP.least_ma)
+        closed_ma = _corners(
+            lambda v, upper, lower, shunt: 1000 * v * lower / (upper + lower) / shunt,
+            *(self.supply_v, self.r("R43"), self.r("R44"), self.r("R19")),
+        )
+        method = "supply × R44 / (R43 + R44) / R19"
+        yield Figure("Panel shows road closed from", method, closed_ma, "mA", 2, _LAMP.least_ma)
+
+    def trimmed_v(self, step: int) -> Span:
+        lower = ["R35", *(ref for bit, ref in enumerate(TRIM_RESISTORS) if step >> bit & 1)]
+        return _corners(
+            lambda adjust, upper, *lower: adjust * (1 + sum(upper / ohm for ohm in lower)),
+            *(self.assumed.adjust_v[::2], self.r("R34"), *map(self.r, lower)),
         )
 
-    def inputs(self) -> Iterator[Figure]:
-        contacts = sum(map(is_contact, self.bench.controller.lines("inputs")))
-        sensed = self.bench.counts(self.bench.most_tracks)["sensed output"]
-        yield from self.divided("controller", self.supply_v, contacts, "R3", "R4", "R1")
-        yield from self.divided("rig", _around(self.rail_v, 0.05), sensed, "R23", "R24", "R20")
-
-    def divided(
-        self, board: str, source_v: Span, lines: int, series: str, lower: str, bleed: str
-    ) -> Iterator[Figure]:
+    def trim(self) -> Iterator[Figure]:
+        values, top = self.bench.controller.values, 2 ** len(TRIM_RESISTORS) - 1
+        method = "reference × (1 + R34 / (R35 ∥ those of R37 to R40 that are on))"
+        room_v = self.supply_v[0] - self.assumed.dropout_v
+        yield Figure(f"Trimmed supply, step {top}", method, self.trimmed_v(top), "V", greatest=room_v)
+        least, greatest = _around(_LAMP.nominal_ma, _TRIM_MARGIN)
+        for step, method, limits in (
+            (
+                values.supply_usual_step,
+                "(trimmed supply − LED − D7) / (R36 + R19)",
+                (_LAMP.least_ma, _LAMP.greatest_ma),
+            ),
+            (0, "likewise; it must reach down to nominal", (-inf, greatest)),
+            (top, "likewise; it must reach up to nominal", (least, inf)),
+        ):
+            lamp_ma = self.lamp_ma(self.trimmed_v(step), "R36")
+            yield Figure(f"Regulated lamp, step {step}", method, lamp_ma, "mA", *limits)
+        # Where a bit comes on, all those below it go off.
+        steps = [
+            _corners(
+                lambda adjust, upper, series, shunt, on, *off: (
+                    1e5
+                    * adjust
+                    * upper
+                    * (1 / on - sum(1 / ohm for ohm in off))
+                    / (series + shunt)
+                    / _LAMP.nominal_ma
+                ),
+                *(self.assumed.adjust_v[::2], self.r("R34"), self.r("R36"), self.r("R19")),
+                *map(self.r, TRIM_RESISTORS[bit::-1]),
+            )
+            for bit in range(len(TRIM_RESISTORS))
+        ]
         yield Figure(
+            "One step of the trim",
+            "change of the trimmed supply / (R36 + R19) / nominal current",
+            (min(low for low, _ in steps), max(high for _, high in steps)),
+            "%",
+            *_around(values.supply_step_percent, 0.25),
+        )
+
+    def fittings(self) -> Iterator[Figure]:
+        values, assumed = self.bench.controller.values, self.assumed
+        ratio = _corners(lambda upper, lower: (upper + lower) / lower, self.r("R45"), self.r("R46"))
+        yield Figure(
+            "Battery divider", "(R45 + R46) / R46", ratio, ": 1", *_around(values.battery_divider, 0.03)
+        )
+        coldest_mv, hottest_mv = (
+            values.thermometer_mv_at_0c + celsius * values.thermometer_mv_per_c
+            for celsius in THERMOMETER_RANGE_C
+        )
+        load_ua = _corners(lambda ohm: 1000 * hottest_mv / ohm, self.r("R47"))
+        yield Figure(
+            "Load on the thermometer", "hottest output / R47", load_ua, "µA", greatest=assumed.thermometer_ua
+        )
+        open_mv = _corners(lambda a, b: assumed.meter_leak_ua * (a + b) / 1000, self.r("R47"), self.r("R48"))
+        yield Figure("A missing thermometer", "leakage × (R47 + R48)", open_mv, "mV", greatest=coldest_mv)
+
+    def inputs(self) -> Iterator[Figure]:
+        board = self.bench.controller
+        contacts = sum(map(is_contact, board.lines("inputs")))
+        sensed = sum(line.startswith(("A.", "B.")) for line in self.bench.rig.lines("inputs"))
+        output_v = _around(self.rail_v, 0.05)
+        yield self.divided("controller", self.supply_v, "R3", "R4")
+        yield self.divided("rig", output_v, "R23", "R24")
+        lit_v = _corners(lambda ma: ma * self.bench.ohm("R19") / 1000, self.lamp_ma(self.supply_v, "R18"))
+        battery_v = _around(self.rail_v * board.values.battery_divider, 0)
+        feeds = {
+            "R3": (contacts, self.supply_v),
+            "R10": (len(board.meter.lamp_channels) + len(("boom_lamps", "heater")), lit_v),
+            "R45": (1, battery_v),
+        }
+        yield self.unpowered("controller", feeds, "R1")
+        yield self.unpowered("rig", {"R23": (sensed, output_v)}, "R20")
+
+    def divided(self, board: str, source_v: Span, series: str, lower: str) -> Figure:
+        return Figure(
             f"High input of the {board}",
             f"source × {lower} / ({series} + {lower})",
             _corners(lambda v, a, b: v * b / (a + b), source_v, self.r(series), self.r(lower)),
@@ -170,18 +257,32 @@ class _Calculation:
             _HIGH_FRACTION * self.rail_v,
             self.rail_v + _OVERDRIVE_V,
         )
-        yield Figure(
-            f"3.3 V rail of an unpowered {board}",
-            f"all {lines} inputs high, through {series} and their diodes into {bleed}",
-            _corners(
-                lambda v, a, b: (v - self.assumed.clamp_v) * b / (a / lines + b),
-                *(source_v, self.r(series), self.r(bleed)),
-            ),
-            "V",
-            greatest=0.5,
+
+    def unpowered(self, board: str, feeds: dict[str, tuple[int, Span]], bleed: str) -> Figure:
+        """`feeds` gives, for each series resistor, how many there are and what drives them."""
+
+        def rail_v(end: int) -> float:
+            siemens = {ref: count / self.r(ref)[1 - end] for ref, (count, _) in feeds.items()}
+            amps = sum(
+                siemens[ref] * (volts[end] - self.assumed.clamp_v) for ref, (_, volts) in feeds.items()
+            )
+            return amps / (sum(siemens.values()) + 1 / self.r(bleed)[end])
+
+        through = ", ".join(f"{count} × {ref}" for ref, (count, _) in feeds.items())
+        method = f"every input high, through {through} and the chips' diodes into {bleed}"
+        return Figure(
+            f"3.3 V rail of an unpowered {board}", method, (rail_v(0), rail_v(1)), "V", greatest=0.5
         )
 
 
 def figures(bench: Bench) -> list[Figure]:
     work = _Calculation(bench)
-    return [*work.loops(), *work.scan(), *work.outputs(), *work.inputs()]
+    return [
+        *work.loops(),
+        *work.scan(),
+        *work.outputs(),
+        *work.lamps(),
+        *work.trim(),
+        *work.fittings(),
+        *work.inputs(),
+    ]

@@ -8,11 +8,14 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, ValidationError, model_validator
 
 from branik import wiring
+from branik.drawings.additions import HEADS_PER_TRACK, SMALLEST
 from branik.errors import UserError
+from branik.fault_kinds import SYSTEMS
+from branik.outfit import Outfit
 from branik.resources import BOARDS_DIR
 from branik.textfile import read_toml
 
-HEADS_PER_TRACK = 8
+TRIM_RESISTORS = ("R37", "R38", "R39", "R40")  # by bit of `supply`
 PARTS_FILE = BOARDS_DIR / "parts.toml"
 
 
@@ -37,6 +40,11 @@ class Assumed(_Data):
     adc_wire_pf: float
     monostable_factor: tuple[float, float, float]
     led_v: tuple[float, float, float]
+    diode_v: tuple[float, float, float]
+    adjust_v: tuple[float, float, float]
+    dropout_v: float
+    meter_leak_ua: float
+    thermometer_ua: float
     darlington_v: float
     relay_pull_in_v: float
 
@@ -84,14 +92,17 @@ def is_active_low(pin: str) -> bool:
     return pin.endswith("_cs") or pin.startswith("mux_enable")
 
 
-def is_fitted(line: str, tracks: int) -> bool:
-    """Whether a bench of that many tracks uses a line of a chain."""
-    kind, _, number = line.rpartition(".")
-    if kind in ("damp", "head_open", "head_short"):
-        return int(number) < tracks * HEADS_PER_TRACK
-    if kind.endswith("protected"):
-        return int(number) < 2 * tracks
-    return bool(line)
+def is_on_panel(line: str) -> bool:
+    return line.startswith(("key.", "select."))
+
+
+def has_darlington(line: str) -> bool:
+    return bool(line) and not line.startswith("supply.")
+
+
+def chips_needed(board: wiring.Board, chain: str, outfit: Outfit) -> int:
+    """The chips of a chain up to the last one in use."""
+    return max(bit for line, bit in board.lines(chain).items() if outfit.has(line)) // 8 + 1
 
 
 @dataclass(frozen=True)
@@ -125,40 +136,71 @@ class Bench:
     def most_tracks(self) -> int:
         return len(self.rig.lines("heads")) // HEADS_PER_TRACK
 
-    def rig_chips(self, chain: str, tracks: int) -> int:
-        """The chips of a rig chain up to the last one in use."""
-        return max(bit for line, bit in self.rig.lines(chain).items() if is_fitted(line, tracks)) // 8 + 1
+    @property
+    def read_back_chips(self) -> int:
+        return sum(chip[0].startswith("back.") for chip in self.controller.chains["inputs"])
 
-    def counts(self, tracks: int) -> dict[str, int]:
+    def multiplexers(self, outfit: Outfit) -> int:
+        return ceil(outfit.heads / len(self.controller.multiplexer.head_channels))
+
+    def meters(self, outfit: Outfit) -> list[int]:
+        """The numbers of the MCP3208s in use."""
+        meter = self.controller.meter
+        others = [channel for name, channel in meter.other_channels.items() if outfit.has(name)]
+        return sorted({channel // 8 for channel in (*meter.lamp_channels[: len(outfit.lamps)], *others)})
+
+    def counts(self, outfit: Outfit) -> dict[str, int]:
         """How many there are, on the whole bench, of each thing that a part can serve."""
-        board, heads = self.controller, tracks * HEADS_PER_TRACK
-        vital = [line for line in board.lines("outputs") if line.startswith(("healthy", "hold", "protected"))]
-        sensed = [line for line in self.rig.lines("inputs") if line.startswith(("A.", "B."))]
+        board, rig, heads, both = self.controller, self.rig, outfit.heads, len(SYSTEMS)
+
+        def wired(of: wiring.Board, chain: str, start: str | tuple[str, ...] = "") -> list[str]:
+            return [line for line in of.lines(chain) if line.startswith(start) and outfit.has(line)]
+
+        per_lamp, loads = 1 + outfit.twin_filaments, outfit.boom_lamps + outfit.heaters
+        filaments, drivers = per_lamp * len(outfit.lamps), per_lamp * sum(map(len, outfit.lamps))
+        driving = [any(outfit.has(n) and has_darlington(n) for n in chip) for chip in board.chains["outputs"]]
         counts = {
             "bench": 1,
-            "system": 2,
+            "system": both,
             "head": heads,
             "eight heads": ceil(heads / 8),
-            "buffer": 2 * heads,
-            "four buffers": 2 * ceil(heads / 4),
-            "multiplexer": 2 * ceil(heads / len(board.multiplexer.head_channels)),
-            "divider": 2 * len(self.data.dividers),
-            "lamp": len(board.meter.lamp_channels),
-            "active-low pin": 2 * sum(map(is_active_low, board.pins)),
-            "contact input": 2 * sum(map(is_contact, board.lines("inputs"))),
-            "input chip": 2 * len(board.chains["inputs"]),
-            "output chip": 2 * len(board.chains["outputs"]),
-            "vital output": sum(is_fitted(line, tracks) for line in vital),
-            "sensed output": sum(is_fitted(line, tracks) for line in sensed),
-            "rig input chip": len(self.rig.chains["inputs"]),
-            "rig output chip": self.rig_chips("heads", tracks) + self.rig_chips("outputs", tracks),
+            "buffer": both * heads,
+            "four buffers": both * ceil(heads / 4),
+            "multiplexer": both * self.multiplexers(outfit),
+            "divider": both * len(self.data.dividers),
+            "meter": both * len(self.meters(outfit)),
+            "lamp": len(outfit.lamps),
+            "four lamps": ceil(len(outfit.lamps) / 4),
+            "filament": filaments,
+            "shunt": len(outfit.lamps) + loads,
+            "driver": drivers + both * loads,
+            "LED": filaments + loads,
+            "plain LED": filaments * (not outfit.regulated) + loads,
+            "trimmed LED": filaments * outfit.regulated,
+            "regulator": both * outfit.regulated,
+            "battery": both * outfit.power,
+            "battery supply": int(outfit.power),
+            "thermometer": both * outfit.thermostat,
+            "panel": int(outfit.panel),
+            "panel line": outfit.panel * sum(map(is_on_panel, wired(board, "inputs"))),
+            "active-low pin": both * sum(map(is_active_low, board.pins)),
+            "contact input": both * sum(map(is_contact, wired(board, "inputs"))),
+            "input chip": both * chips_needed(board, "inputs", outfit),
+            "output chip": both * chips_needed(board, "outputs", outfit),
+            "driver chip": both * sum(driving),
+            "output": both * (8 * self.read_back_chips + len(wired(board, "outputs", "supply."))) + drivers,
+            "vital output": len(wired(board, "outputs", ("healthy", "hold", "protected"))),
+            "sensed output": len(wired(rig, "inputs", ("A.", "B."))),
+            "rig input chip": chips_needed(rig, "inputs", outfit),
+            "rig output chip": chips_needed(rig, "heads", outfit) + chips_needed(rig, "outputs", outfit),
+            "rig output": len(wired(rig, "heads") + wired(rig, "outputs")),
         }
         chips = [part for ref, part in self.data.parts.items() if ref.startswith("U")]
         return counts | {"chip": sum(counts.get(part.per, 0) * part.times for part in chips)}
 
-    def quantity(self, ref: str, tracks: int) -> int:
-        part = self.data.parts[ref]
-        return self.counts(tracks)[part.per] * part.times
+    def quantities(self, outfit: Outfit) -> dict[str, int]:
+        counts = self.counts(outfit)
+        return {ref: counts[part.per] * part.times for ref, part in self.data.parts.items()}
 
 
 def load(path: Path = PARTS_FILE) -> Bench:
@@ -168,7 +210,7 @@ def load(path: Path = PARTS_FILE) -> Bench:
         first = error.errors()[0]
         raise UserError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
     bench = Bench(wiring.controller(), wiring.rig(), data)
-    known = bench.counts(1)
+    known = bench.counts(SMALLEST)
     for ref, part in data.parts.items():
         if part.per not in known:
             raise UserError(f"{path}: parts.{ref}.per must be one of: {', '.join(known)}.")

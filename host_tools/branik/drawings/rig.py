@@ -3,19 +3,23 @@
 from schemdraw import elements as elm
 
 from branik.drawings import chips
-from branik.drawings.parts import Bench
+from branik.drawings.additions import SMALLEST
+from branik.drawings.parts import Bench, chips_needed
 from branik.drawings.sheet import NET_COLOUR, Sheet
 
 
 def logic(bench: Bench) -> Sheet:
     board = bench.rig
     sheet = Sheet(
-        bench, "Rig: Pico and shift registers, for one track. Further tracks continue the chains.", 37, 30
+        bench,
+        "Rig: Pico and shift registers, for the smallest bench. Larger ones continue the chains.",
+        39.6,
+        37.4,
     )
     chips.pico(sheet, "M2", (2.2, 2.4), board)
     sheet.between("D5", (1.6, 7), "5V_R", "VSYS")
     sheet.between("R20", (4.4, 7), "3V3")
-    sheet.between("R22", (7.8, 7), "every output of U13")
+    sheet.between("R22", (7.8, 7), "each output of U13 in use")
     chips.chain_select(sheet, "U15", "U16", (12.6, 2.4))
     left = {
         "14 VCC": "5V_R",
@@ -46,17 +50,18 @@ def logic(bench: Bench) -> Sheet:
         },
         "outputs": {"data": "fast_mosi", "clock": "fast_sck", "latch": "chain_cs", "enable": "/outputs_on"},
     }
-    fitted = [(chain, index) for chain in nets for index in range(bench.rig_chips(chain, 1))]
+    fitted = [(chain, index) for chain in nets for index in range(chips_needed(board, chain, SMALLEST))]
     for place, (chain, index) in enumerate(fitted):
-        at = (3 + 8.9 * (place % 4), 11 + 5 * (place // 4))
+        at = (3 + 9.8 * (place % 4), 11 + 5 * (place // 4))
         chips.output_chip(sheet, "U13", at, board, chain, index, shared | nets[chain])
-    for index in range(len(board.chains["inputs"])):
-        chips.input_chip(sheet, "U14", (3 + 8.9 * index, 21.4), board, index, 1)
-    sheet.divider((5.4, 26.4), "output NAME of system X", "R23", "R24", "X.NAME")
+    for index in range(chips_needed(board, "inputs", SMALLEST)):
+        chips.input_chip(sheet, "U14", (3 + 9.8 * (index % 4), 26.4 + 5 * (index // 4)), board, index)
+    sheet.divider((14.4, 32), "output NAME of system X", "R23", "R24", "X.NAME")
     sheet.text(
-        (13, 26.4),
-        "Each in.NAME goes to an R3 on both systems.\n"
-        "Inputs for the protected outputs of absent tracks are joined to GND.",
+        (21, 32),
+        "Each in.NAME goes to an R3 on both systems; in.charger.X on that one alone.\n"
+        "Outputs for equipment that the site lacks stay open; join such inputs to GND.\n"
+        "Join SER of the last 74HC165 that is fitted to GND.",
     )
     return sheet
 
@@ -82,7 +87,8 @@ def _head(sheet: Sheet) -> None:
 
 
 def _lamps(sheet: Sheet) -> None:
-    sheet.heading((0.8, 11.2), "Each lamp n")
+    sheet.heading((0.8, 11.2), "Each lamp n. One U19 serves four.")
+    sheet.text((0.8, 15.3), "A second Q5, on the same gate, joins spare_feed.n to spare_anode.n.")
     sheet.net((5, 12.8), "lamp_feed.n")
     sheet.mosfet("Q5", (5, 12.8), "lamp_open.n")
     sheet.net((5, 14.3), "lamp_anode.n", "below")
@@ -136,10 +142,9 @@ def switches(bench: Bench) -> Sheet:
 
 def overview(bench: Bench) -> Sheet:
     """Boards are columns and bundles of wires are rows; a dot joins the two."""
-    sheet = Sheet(bench, "The bench: what joins the boards. A dot is a connection.", 30, 20)
+    sheet = Sheet(bench, "The bench: what joins the boards. A dot is a connection.", 31, 21.8)
     columns = {"System A": 8.0, "System B": 11.5, "Field board": 15.0, "Rig": 18.5, "Computer": 22.0}
     a, b, field, rig, computer = columns
-    lamps = "n = 1, 3", "n = 0, 2"
     rows = (
         ("GND", (a, b, field, rig), "one star point, at the shunts"),
         ("5V", (field, rig), "the supply, below"),
@@ -147,12 +152,14 @@ def overview(bench: Bench) -> Sheet:
         ("5V_B", (b, rig), "from Q6, through a link"),
         ("feed.h", (field, rig), "one for each head"),
         ("shunt.h", (a, b, field, rig), "one for each head"),
-        (f"lamp_feed.n, {lamps[0]}", (a, rig), "right-hand lamps"),
-        (f"lamp_feed.n, {lamps[1]}", (b, rig), "left-hand lamps"),
-        ("lamp_anode.n", (field, rig), "one for each lamp"),
+        ("lamp_feed.n, spare_feed.n", (a, b, rig), "from each system that lights it"),
+        ("lamp_anode.n, spare_anode.n", (field, rig), "one for each filament"),
         ("lamp_shunt.n", (a, b, field, rig), "one for each lamp"),
+        ("boom lamps' and heater's feeds", (a, b, field), "from both D7, to R18"),
+        ("load_shunt.NAME", (a, b, field), "boom lamps and heater"),
+        ("battery", (a, b, field), "from G2"),
         ("K1 contacts", (a, b, field), "in series, to R15 and D2"),
-        ("in.NAME", (a, b, rig), "contacts, keys and selector"),
+        ("in.NAME", (a, b, field, rig), "contacts; keys and selector also from the panel"),
         ("A's outputs and RUN", (a, rig), "to R23 and Q7"),
         ("B's outputs and RUN", (b, rig), "to R23 and Q7"),
         ("can1_H, can1_L", (a, b, rig, computer), f"{sheet.name('M3')}, not terminated"),
@@ -170,16 +177,17 @@ def overview(bench: Bench) -> Sheet:
         sheet.wire(*points)
         sheet.dots(*points)
         sheet.text((23.8, y), remark)
-    sheet.net((2, 16.4), "5V")
-    sheet.symbol(elm.SourceV, (2, 18.4), (2, 16.4), "")
-    sheet.text((2.7, 17.4), sheet.name("G1"))
-    sheet.net((2, 18.4), "GND", "below")
-    sheet.between("C9", (7, 16.6), "5V")
+    y = bottom + 1.4
+    sheet.net((2, y), "5V")
+    sheet.symbol(elm.SourceV, (2, y + 2), (2, y), "")
+    sheet.text((2.7, y + 1), sheet.name("G1"))
+    sheet.net((2, y + 2), "GND", "below")
+    sheet.between("C9", (7, y), "5V")
     for x, source, rail in ((11, "switched.A", "5V_A"), (15, "switched.B", "5V_B"), (19, "5V", "5V_R")):
-        sheet.between("J1", (x, 16.6), source, rail)
+        sheet.between("J1", (x, y), source, rail)
     sheet.text(
-        (22, 16.8),
-        "The field board holds what A and B share:\nR6, R7, R15, D2, R18, D4, R19 and C9.\n"
-        "3V3 and the Picos' pin names are local\nto each board: never join them.",
+        (23.8, y),
+        "The field board holds what A and B share:\nR6, R7, R15, D2, R18, D4, R19, C9 and the panel.\n"
+        "3V3, lamp_supply and the Picos' pin names are\nlocal to each board: never join them.",
     )
     return sheet

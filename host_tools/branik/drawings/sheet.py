@@ -101,8 +101,10 @@ class Sheet:
         self.refs.add(ref)
         return f"{ref} {self.bench.value(ref)}"
 
-    def symbol(self, kind: type[elm.Element2Term], start: Point, end: Point, label: str) -> None:
-        self._drawing.add(kind().endpoints(_up(start), _up(end)))
+    def symbol(
+        self, kind: type[elm.Element2Term], start: Point, end: Point, label: str, is_closed: bool = False
+    ) -> None:
+        self._drawing.add((elm.Switch(nc=True) if is_closed else kind()).endpoints(_up(start), _up(end)))
         x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
         if start[1] == end[1]:
             self.text((x, y - (0.75 if kind is elm.Switch else 0.55)), label, "center")
@@ -145,6 +147,14 @@ class Sheet:
         gate = _up(fet.absanchors["gate"])
         self.net(gate, gate_net, "left")
         return gate
+
+    def n_mosfet(self, ref: str, drain: Point, gate_net: str) -> None:
+        """With its source at ground."""
+        fet = elm.NFet().theta(0).reverse().anchor("drain").at(_up(drain))
+        self._drawing.add(fet)
+        self.text((drain[0] + 0.2, drain[1] + 0.55), self.name(ref).replace(" ", "\n"))
+        self.net(_up(fet.absanchors["gate"]), gate_net, "left")
+        self.ground(_up(fet.absanchors["source"]))
 
     def low_side(self, ref: str, resistor: str, collector: Point, net: str) -> None:
         """An NPN transistor to ground, driven through a base resistor."""

@@ -1,12 +1,23 @@
-"""The Markdown tables of docs/hardware.md."""
+"""The Markdown tables of the hardware pages."""
 
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Mapping
 from math import inf
 
+from branik import wiring
+from branik.drawings.additions import HEADS_PER_TRACK, SMALLEST, additions
 from branik.drawings.figures import Figure, figures
-from branik.drawings.parts import HEADS_PER_TRACK, Bench, load, ohms
+from branik.drawings.parts import Bench, chips_needed, load, ohms
 from branik.drawings.pinouts import PICO_PIN, PINS_165, PINS_595
+from branik.fault_kinds import SYSTEMS
+from branik.outfit import Outfit
 from branik.reference import table
+from branik.site import load_site
+
+_EXAMPLE_SITES = ("town", "largest")
+
+# Sorts named parts first, then capacitors and resistors by size. It ends with what is printed.
+Item = tuple[int, float, str]
 
 
 def _code(name: str) -> str:
@@ -20,6 +31,37 @@ def multiplexer_nets(bench: Bench, index: int) -> list[str]:
     nets = {channel: f"head.{first + place}" for place, channel in enumerate(multiplexer.head_channels)}
     nets |= {channel: f"ref.{mv}" for channel, mv in multiplexer.references_mv(index).items()}
     return [nets[channel] for channel in sorted(nets)]
+
+
+def meter_nets(bench: Bench, chip: int) -> list[str]:
+    """Likewise for one MCP3208. A spare channel is ""."""
+    meter = bench.controller.meter
+    nets = {channel: f"meter.{lamp}" for lamp, channel in enumerate(meter.lamp_channels)}
+    nets |= {channel: f"meter.{name}" for name, channel in meter.other_channels.items()}
+    nets |= dict.fromkeys(meter.references(), f"ref.{meter.reference_mv}")
+    return [nets.get(8 * chip + channel, "") for channel in range(8)]
+
+
+def meter_channels() -> str:
+    bench = load()
+    rows = [[chip, *map(_code, meter_nets(bench, chip))] for chip in range(wiring.METERS)]
+    return table(["MCP3208", *(f"CH{channel}" for channel in range(8))], rows)
+
+
+def _examples() -> dict[str, Outfit]:
+    return {"smallest": SMALLEST} | {_code(name): Outfit.of(load_site(name)) for name in _EXAMPLE_SITES}
+
+
+def fitted_chips() -> str:
+    bench, examples = load(), _examples()
+    rows: list[list[object]] = [
+        [f"{board.name}: {chain}", *(chips_needed(board, chain, outfit) for outfit in examples.values())]
+        for board in (bench.controller, bench.rig)
+        for chain in board.chains
+    ]
+    rows.append(["multiplexers", *map(bench.multiplexers, examples.values())])
+    rows.append(["MCP3208 numbers", *(", ".join(map(str, bench.meters(o))) for o in examples.values())])
+    return table(["chips on one board", *examples], rows)
 
 
 def pico_pins() -> str:
@@ -80,26 +122,54 @@ def worked_values() -> str:
     return table(["figure", "calculated", "limit", "unit", "method"], rows)
 
 
-def parts_list() -> str:
-    """One row for each thing to buy: named parts, then capacitors and resistors by value."""
+def _item(bench: Bench, ref: str) -> Item:
+    nf = bench.data.parts[ref].nf
+    rank, size = (2, bench.ohm(ref)) if ref[0] == "R" else (1, nf) if nf else (0, 0)
+    return rank, size, bench.value(ref)
+
+
+def _in_order(item: Item) -> Item:
+    return item[0], item[1], item[2].lower()
+
+
+def parts_for(outfits: Mapping[str, Outfit]) -> str:
+    """One row for each thing to buy, and a column for each bench."""
     bench = load()
-    tracks = range(1, bench.most_tracks + 1)
-    uses: dict[tuple[int, float, str], list[tuple[str, list[int]]]] = {}
-    notes: dict[str, str] = {}
-    for ref, part in bench.data.parts.items():
-        value = bench.value(ref)
-        rank, size = (2, bench.ohm(ref)) if ref[0] == "R" else (1, part.nf) if part.nf else (0, 0)
-        uses.setdefault((rank, size, value), []).append((ref, [bench.quantity(ref, n) for n in tracks]))
-        if part.note:
-            notes[value] = f" ({part.note})"
+    columns = [bench.quantities(outfit) for outfit in outfits.values()]
+    uses: dict[Item, dict[str, list[int]]] = {}
+    for ref in bench.data.parts:
+        if any(quantities := [column[ref] for column in columns]):
+            uses.setdefault(_item(bench, ref), {})[ref] = quantities
     for mv, resistors in bench.data.dividers.items():
         for ohm in resistors:
-            uses.setdefault((2, ohm, ohms(ohm)), []).append(
-                (f"ref.{mv}", [bench.counts(n)["system"] for n in tracks])
-            )
+            uses.setdefault((2, ohm, ohms(ohm)), {})[f"ref.{mv}"] = [len(SYSTEMS)] * len(columns)
+    notes = {bench.value(ref): f" ({part.note})" for ref, part in bench.data.parts.items() if part.note}
     rows = []
-    for (_, _, value), used in sorted(uses.items(), key=lambda item: (*item[0][:2], item[0][2].lower())):
-        totals = [sum(column) for column in zip(*(quantities for _, quantities in used), strict=True)]
-        added = [f"+{now - before}" if now > before else "" for before, now in pairwise(totals)]
-        rows.append([value + notes.get(value, ""), totals[0], *added, ", ".join(ref for ref, _ in used)])
-    return table(["part", "one track", *(f"track {n}" for n in tracks[1:]), "used as"], rows)
+    for item in sorted(uses, key=_in_order):
+        totals = [sum(column) or "" for column in zip(*uses[item].values(), strict=True)]
+        rows.append([item[2] + notes.get(item[2], ""), *totals, ", ".join(uses[item])])
+    return table(["part", *outfits, "used as"], rows)
+
+
+def parts_list() -> str:
+    return parts_for(_examples())
+
+
+def added_parts() -> str:
+    bench = load()
+    rows = []
+    for name, before, after in additions(bench.most_tracks):
+        had, has = bench.quantities(before), bench.quantities(after)
+        own: Counter[Item] = Counter()
+        shared: Counter[Item] = Counter()
+        for ref, part in bench.data.parts.items():
+            if part.per != "chip":
+                (shared if ref.startswith("U") else own)[_item(bench, ref)] += has[ref] - had[ref]
+        rows.append([name, _listed(own), _listed(shared)])
+    return table(["addition", "parts", "chips, each with its C10"], rows)
+
+
+def _listed(items: Counter[Item]) -> str:
+    return ", ".join(
+        f"{items[item]} × {item[2]}".replace("-", "−") for item in sorted(items, key=_in_order) if items[item]
+    )

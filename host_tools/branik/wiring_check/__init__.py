@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from branik.bench.session import Session
-from branik.wiring_check import from_rig, to_rig
+from branik.wiring_check import from_rig, lamps, own_word, to_rig
 from branik.wiring_check.findings import Report
 from branik.wiring_check.probe import Probe, Stopped
 
@@ -12,10 +12,13 @@ STAGES: dict[str, Callable[[Probe], None]] = {
     "buses": from_rig.buses,
     "contacts": from_rig.contacts,
     "heads": from_rig.heads,
-    "lamps": from_rig.lamps,
+    "lamps": lamps.stop_lamps,
     "supplies": from_rig.supplies,
     "outputs": to_rig.outputs,
+    "lights": lamps.other_lamps,
+    "fittings": own_word.fittings,
 }
+_NEED_A_HEALTHY_PAIR = ("outputs", "lights", "fittings")
 _START_S = 1.0  # for a pair that has just been powered to find each other
 
 
@@ -27,14 +30,14 @@ def check_wiring(
     """It turns keys and cuts supplies, so it leaves the pair with faults to be reset."""
     probe = Probe(session)
     report = probe.report
+    report.absent = probe.outfit.lacks()
     session.begin()
     session.run_for(_START_S)
     for number, stage in enumerate(stages):
+        if stage in _NEED_A_HEALTHY_PAIR and report.findings:
+            report.unchecked.append(f"{', '.join(stages[number:])}: mend the other wires first")
+            break
         progress(stage)
-        # The outputs show only on a pair that can be made healthy.
-        if stage == "outputs" and report.findings:
-            report.unchecked.append("outputs: mend the other wires first")
-            continue
         try:
             STAGES[stage](probe)
         except Stopped:

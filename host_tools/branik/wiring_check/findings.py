@@ -29,7 +29,8 @@ class Finding:
         )
 
     def at(self, system: str) -> "Finding":
-        return Finding(self.kind, tuple(f"{system}.{wire}" for wire in self.wires), self.hint)
+        wires = (wire if wire.endswith(f".{system}") else f"{system}.{wire}" for wire in self.wires)
+        return Finding(self.kind, tuple(wires), self.hint)
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Report:
     findings: list[Finding] = field(default_factory=list)
     checked: set[str] = field(default_factory=set)
     unchecked: list[str] = field(default_factory=list)  # what was left out, and why
+    absent: list[str] = field(default_factory=list)  # equipment that the site does not have
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -44,6 +46,7 @@ class Report:
             "findings": [{"kind": f.kind, "wires": f.wires, "message": str(f)} for f in self.findings],
             "checked": sorted(self.checked),
             "unchecked": self.unchecked,
+            "absent": self.absent,
         }
 
 

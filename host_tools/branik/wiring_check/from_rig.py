@@ -5,7 +5,6 @@ from collections import Counter
 import can
 
 from branik import wiring
-from branik.console_client import Row
 from branik.fault_kinds import BUSES, SYSTEMS, WATCHDOG_S
 from branik.wiring_check.findings import Finding, compare, locate
 from branik.wiring_check.probe import Probe, Stopped
@@ -32,14 +31,35 @@ def chains(probe: Probe) -> None:
 def contacts(probe: Probe) -> None:
     """Keys, selector and the plant's contacts: every line of the rig that has an input of the same name."""
     probe.take_over(booms=False)
-    names = [name for name in wiring.controller().lines("inputs") if name in probe.lines]
-    stuck = {system: probe.chain(system, "inputs") & set(names) for system in SYSTEMS}
+    # A line that ends in a system's name goes to that one alone.
+    wires = {
+        system: {
+            name: wire
+            for name in wiring.controller().lines("inputs")
+            for wire in (name, f"{name}.{system}")
+            if wire in probe.lines
+        }
+        for system in SYSTEMS
+    }
+    single = set(wires["A"].values()) ^ set(wires["B"].values())
+
+    def seen_by(system: str) -> set[str]:
+        return {wires[system][name] for name in probe.chain(system, "inputs") & wires[system].keys()}
+
+    stuck = {system: seen_by(system) for system in SYSTEMS}
     effects: dict[str, dict[str, set[str]]] = {system: {} for system in SYSTEMS}
-    for name in names:
-        with probe.holding(name):
-            for system in SYSTEMS:
-                effects[system][name] = probe.chain(system, "inputs") & set(names)
+    among_single = {}
+    for wire in dict.fromkeys(wire for own in wires.values() for wire in own.values()):
+        with probe.holding(wire):
+            seen = {system: seen_by(system) - stuck[system] for system in SYSTEMS}
+        if wire in single and (anywhere := seen["A"] | seen["B"]) and anywhere <= single:
+            among_single[wire] = anywhere
+            continue
+        for system in SYSTEMS:
+            if wire in wires[system].values() or seen[system]:
+                effects[system][wire] = seen[system]
     _conclude(probe, stuck, effects)
+    probe.report.findings += compare(among_single)
     probe.take_over(booms=True)
 
 
@@ -120,55 +140,6 @@ def buses(probe: Probe) -> None:
         if adapter not in silenced[adapter]:
             hint = "that adapter hears the other bus. Move it, or change the bench file."
             report.findings.append(Finding("fault", (f"adapter.{adapter}",), hint))
-
-
-def lamps(probe: Probe) -> None:
-    """Each lamp is opened in turn while the lights flash: the consoles and the rig must all miss that one."""
-    session, signals = probe.session, probe.site.road_signals
-    period_s = 60 / signals.flashes_per_min
-    numbers = range(len(probe.site.lamps()))
-
-    def lit(rows: list[Row], key: str) -> set[int]:
-        return {number for number, row in enumerate(rows) if row[key] > signals.lamp_least_ma / 3}
-
-    def sensed_in_a_period() -> set[int]:
-        sensed: set[str] = set()
-        for _ in range(12):
-            session.run_for(period_s / 10)
-            sensed |= probe.sensed()
-        return {number for number in numbers if f"lit.{number}" in sensed}
-
-    probe.close_the_road()
-    shining: set[int] = set()
-    until_s = session.now_s + 2 * period_s
-    while session.now_s < until_s and len(shining) < len(numbers):
-        shining |= set.union(*(lit(probe.ask(system, "lamps"), "current_ma") for system in SYSTEMS))
-    sensed = sensed_in_a_period()
-    blind = {system: (shining | sensed) - lit(probe.ask(system, "lamps"), "lit_ma") for system in SYSTEMS}
-    found = locate({s: [Finding("missing", (f"lamp_shunt.{n}",)) for n in sorted(blind[s])] for s in SYSTEMS})
-    found += [
-        Finding("missing", (f"lit.{n}",)) for n in sorted(shining - sensed) if f"lit.{n}" in probe.senses
-    ]
-    probe.report.findings += found
-
-    usable = {n for n in (shining | sensed).difference(*blind.values()) if f"lamp_open.{n}" in probe.lines}
-    effects: dict[str, dict[str, set[str]]] = {system: {} for system in SYSTEMS}
-    at_rig = {}
-    for number in sorted(usable):
-        with probe.holding(name := f"lamp_open.{number}"):
-            unsensed = sensed - sensed_in_a_period()
-            for system in SYSTEMS:
-                dark = usable - lit(probe.ask(system, "lamps"), "lit_ma")
-                effects[system][name] = {f"lamp_open.{n}" for n in dark}
-        # Whichever lamp both consoles have missed shows where its own line arrives.
-        if len(dark) == 1 and effects["A"][name] == effects["B"][name] and dark <= sensed:
-            at_rig[f"lit.{dark.pop()}"] = {f"lit.{n}" for n in unsensed}
-    _conclude(probe, {system: set() for system in SYSTEMS}, effects)
-    probe.report.findings += compare(at_rig)
-    probe.report.checked |= at_rig.keys()
-    if dark := set(numbers) - shining - sensed:
-        names = ", ".join(probe.site.lamps()[number] for number in sorted(dark))
-        probe.report.unchecked.append(f"lamps {names}: they did not light while the road was closed")
 
 
 def supplies(probe: Probe) -> None:

@@ -1,20 +1,29 @@
 """The wiring check's hands and eyes: the rig's lines, and the consoles' reports by line name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from branik import usb, wiring
 from branik.bench.hardware import RESTART_S
-from branik.bench.plan import Step
-from branik.bench.rig_client import protocol
+from branik.bench.plan import Step, closed_contacts
+from branik.bench.rig_client import Change, protocol
 from branik.bench.session import Session
 from branik.console_client import Row
 from branik.errors import UserError
+from branik.fault_kinds import SYSTEMS
+from branik.outfit import Outfit
+from branik.scenario import Command
 from branik.wiring_check.findings import Finding, Report
 
 _SETTLE_S = 0.06  # three cycles
 _LEAD_S = 0.02
 _LINK_S = 3
+_SLICE_US = 500_000  # the longest single wait
+
+FORCED_RESET = Command(at_s=0, do="reset_section_forced", target="all")
+
+# A time, and the rig's inputs that are on from then.
+State = tuple[float, set[str]]
 
 
 class Stopped(Exception):
@@ -25,15 +34,22 @@ class Probe:
     def __init__(self, session: Session) -> None:
         self.session, self.site = session, session.site
         self.report = Report()
-        rig = wiring.rig()
+        self.outfit = Outfit.of(self.site)
+        rig, signals, barriers = wiring.rig(), self.site.road_signals, self.site.barriers
         heads = {name: protocol.HEADS + bit for name, bit in rig.lines("heads").items()}
-        self.lines: dict[str, int] = rig.lines("outputs") | heads
-        self.senses = rig.lines("inputs")
+        self.lines = self._wired(rig.lines("outputs") | heads)
+        self.senses = self._wired(rig.lines("inputs"))
+        self.flash_s = 60 / signals.flashes_per_min
+        # The longest that the road takes to close and open again.
+        self.closure_s = 2 + signals.leading_yellow_s() + signals.clearing_s()
+        self.closure_s += barriers.closing_s() + barriers.raising_s() if barriers else 0
         self._heads = set(heads)
 
     def take_over(self, booms: bool) -> None:
         self.session.rig.take_over(self.site if booms else None)
         self.session.wires.lines.clear()  # the new trace starts with every line that is on
+        if booms:
+            self.session.add(Step(self.session.now_s, line, True) for line in closed_contacts())
         self.session.run_for(_SETTLE_S)
 
     @contextmanager
@@ -41,6 +57,12 @@ class Probe:
         """One line is on. It goes off before the next is looked at."""
         self.session.run_until(self._plan(name, True))
         self.session.run_for(_SETTLE_S)
+        with self.watching(name):
+            yield
+
+    @contextmanager
+    def watching(self, name: str) -> Iterator[None]:
+        """For a line that is switched on within: it takes the blame if a system stops, and goes off after."""
         try:
             yield
         except UserError as error:
@@ -48,11 +70,53 @@ class Probe:
             hint = f"with it on, a system stops. Is it on a power_off or hang pin? ({error})"
             self.report.findings.append(Finding("fault", (name,), hint))
             raise Stopped from None
+        self.release(name)
+        self.report.checked.add(name)
+
+    def release(self, name: str) -> None:
         off_s = self._plan(name, False)
         if name not in self._heads:
             self.session.run_until(off_s)
             self.session.run_for(_LEAD_S)
-        self.report.checked.add(name)
+
+    def record(self, starts_s: Mapping[str, float], for_s: float) -> list[State]:
+        """Switches lines on at these times and leaves them on. The last state is that at the end.
+
+        The rig keeps the time, so a busy host misses nothing.
+        """
+        session, rig = self.session, self.session.rig
+        lead_s = session.soonest_s(0.05) - session.now_s
+        zero_us = rig.now_us + round(lead_s * 1e6)
+        end_us = zero_us + round(for_s * 1e6)
+        names = {bit: name for name, bit in self.senses.items()}
+        states = [(0.0, self.sensed())]
+        if starts_s:
+            rig.plan(
+                sorted(Change(zero_us + round(t * 1e6), self.lines[n], True) for n, t in starts_s.items())
+            )
+        while rig.now_us < end_us or rig.unread:
+            rig.wait(min(end_us, rig.now_us + _SLICE_US))
+        for change in rig.trace:
+            if change.line in names and change.time_us < end_us:
+                on, line = states[-1][1], {names[change.line]}
+                states.append(
+                    (max(change.time_us - zero_us, 0) / 1e6, on | line if change.level else on - line)
+                )
+        session.run_for(_LEAD_S)
+        return [*states, (for_s, states[-1][1])]
+
+    def open_the_road(self) -> bool:
+        """By key, with both systems healthy."""
+        session = self.session
+        give_up_s = session.now_s + self.site.hold_s + 2 * self.closure_s
+        session.command(Command(at_s=0, do="switch_off"), FORCED_RESET)
+        while session.now_s < give_up_s:
+            if not {f"{system}.healthy" for system in SYSTEMS} <= self.sensed():
+                session.command(FORCED_RESET, Command(at_s=0, do="reset_faults"))
+            elif all(self.status(system)["aspect"] in ("proceed", "dark") for system in SYSTEMS):
+                return True
+            session.run_for(0.3)
+        return False
 
     def close_the_road(self) -> None:
         """By a typed command, which needs no wire."""
@@ -64,6 +128,9 @@ class Probe:
 
     def ask(self, system: str, command: str) -> list[Row]:
         return self.session.console(system).ask(command)
+
+    def status(self, system: str) -> dict[str, object]:
+        return {row["item"]: row["value"] for row in self.ask(system, "status")}
 
     def ask_after_restart(self, system: str, command: str) -> list[Row]:
         return usb.keep_trying(
@@ -81,6 +148,9 @@ class Probe:
 
     def named(self, prefix: str) -> list[str]:
         return [name for name in self.lines if name.startswith(prefix + ".")]
+
+    def _wired(self, lines: dict[str, int]) -> dict[str, int]:
+        return {name: number for name, number in lines.items() if self.outfit.has(name)}
 
     def _plan(self, name: str, level: bool) -> float:
         """When it happens. Only a head's line has to reach the rig ahead of time."""

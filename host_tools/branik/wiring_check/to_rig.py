@@ -2,22 +2,25 @@
 and each input of the rig must follow what the console says of the output with that name."""
 
 from collections.abc import Callable
+from itertools import combinations, pairwise
 
 from branik import wiring
 from branik.bench import plan
-from branik.bench.rig_client import Change
 from branik.fault_kinds import SYSTEMS
 from branik.scenario import Command, Scenario
 from branik.wiring_check.findings import Finding, compare
-from branik.wiring_check.probe import Probe
+from branik.wiring_check.own_word import blame_the_pair
+from branik.wiring_check.probe import FORCED_RESET, Probe
 
-_FORCED_RESET = Command(at_s=0, do="reset_section_forced", target="all")
+_FLASHING = "boom_lamps"  # too quick for the consoles to follow
+_DEAD_S = 0.04  # for a system's outputs to fall with its supply
+_POWER_OFF_S = 0.5
 
 
 class _Watch:
     def __init__(self, probe: Probe) -> None:
         self._probe = probe
-        outputs = wiring.controller().lines("outputs")
+        outputs = wiring.controller().lines("outputs").keys() - {_FLASHING}
         self.wires = {wire for s in SYSTEMS for name in outputs if (wire := f"{s}.{name}") in probe.senses}
         self.samples: list[tuple[set[str], set[str]]] = []  # what was set, and what was sensed
 
@@ -57,38 +60,56 @@ def _both(name: str) -> Callable[[set[str]], bool]:
 
 def outputs(probe: Probe) -> None:
     session, site, report = probe.session, probe.site, probe.report
-    barriers = site.barriers
-    closing_s = 2 + (barriers.pre_ring_s + barriers.lower_s[1] + barriers.raise_s[1] if barriers else 0)
+    closure_s, pairs = probe.closure_s, site.barrier_pairs()
+    holds = {f"{system}.{pair.hold}" for system in SYSTEMS for pair in pairs}
     watch = _Watch(probe)
 
     def make_healthy() -> bool:
-        give_up_s = session.now_s + closing_s + 2
+        give_up_s = session.now_s + closure_s + 2
         while session.now_s < give_up_s:
-            session.command(_FORCED_RESET, Command(at_s=0, do="reset_faults"))
+            session.command(FORCED_RESET, Command(at_s=0, do="reset_faults"))
             if watch.until(_both("healthy"), 1):
                 return True
         return False
 
+    def close_the_road() -> None:
+        probe.close_the_road()
+        watch.until(lambda driven: not holds & driven, closure_s)
+
     def open_the_road() -> bool:
         session.command(Command(at_s=0, do="switch_off"))
-        return make_healthy() and watch.until(_both("hold"), site.hold_s + closing_s)
+        return make_healthy() and watch.until(
+            lambda driven: holds <= driven and "A.bell" not in driven, site.hold_s + closure_s
+        )
 
     watch.until(lambda _: True, 1)
-    probe.close_the_road()
-    watch.until(lambda driven: "A.hold" not in driven, closing_s)
+    close_the_road()
     crossed, is_healthy = [], make_healthy()
+    flashing = _boom_lamps(probe) if is_healthy else []
     if is_healthy:
         for number, steps in enumerate(_one_wheel_on_each_approach(probe)):
             session.add(steps, session.soonest_s())
-            watch.until(_both(f"protected.{number}"), 2 + closing_s)
-            session.command(_FORCED_RESET)
-        if is_healthy := open_the_road():
-            crossed = _falls_in_the_wrong_order(probe, watch)
+            watch.until(_both(f"protected.{number}"), 2 + closure_s)
+            session.command(FORCED_RESET)
+        if probe.outfit.heaters:
+            with probe.holding("key.heat"):
+                watch.until(_both("heater"), 2)
+        is_healthy = open_the_road()
+    # Pairs rise together, so their lines differ only in a closure from the start.
+    if is_healthy and len({pair.pre_ring_s for pair in pairs}) > 1:
+        close_the_road()
+        crossed = _fell_out_of_turn(probe)
+        is_healthy = open_the_road()
+    if is_healthy:
+        crossed += _outlive_their_system(probe)
 
     effects = watch.effects()
     report.checked |= effects.keys()
     ever_sensed = set().union(*(sensed for _, sensed in watch.samples))
-    found = [*compare(effects), *crossed]
+    found = [*compare(effects), *flashing]
+    for finding in crossed:
+        if not any(set(finding.wires) & set(other.wires) for other in found):
+            found.append(finding)
     blamed = {wire for finding in found for wire in finding.wires}
     found += [Finding("stuck", (wire,)) for wire in sorted(ever_sensed - effects.keys() - blamed)]
     for finding in found:
@@ -97,7 +118,7 @@ def outputs(probe: Probe) -> None:
     if not is_healthy:
         report.unchecked.append("some outputs: the pair did not become healthy and open the road")
         if not found:
-            _own_faults(probe)
+            blame_the_pair(probe)
 
 
 def _one_wheel_on_each_approach(probe: Probe) -> list[list[plan.Step]]:
@@ -124,39 +145,41 @@ def _one_wheel_on_each_approach(probe: Probe) -> list[list[plan.Step]]:
     ]
 
 
-def _falls_in_the_wrong_order(probe: Probe, watch: _Watch) -> list[Finding]:
-    """The systems always agree, except for a moment when A loses power: its outputs fall, then B's."""
-    rig = probe.session.rig
-    was_on = watch.samples[-1][0] & probe.sensed()
-    probe.session.run_for(0.01)  # for the rig's time
-    off_us, line = rig.now_us + 100_000, probe.lines["power_off.A"]
-    rig.plan([Change(off_us, line, True), Change(off_us + 500_000, line, False)])
-    while rig.now_us < off_us + 500_000 or rig.unread:
-        rig.wait(off_us + 500_000)
-    fell_us = {change.line: change.time_us for change in reversed(rig.trace) if not change.level}
-    found = []
-    for name in sorted(wire[2:] for wire in was_on if wire.startswith("A.") and f"B{wire[1:]}" in was_on):
-        first_us, second_us = (fell_us.get(probe.senses[f"{system}.{name}"]) for system in SYSTEMS)
-        if first_us and second_us and first_us > second_us:
-            found.append(Finding("swapped", (f"A.{name}", f"B.{name}")))
+def _boom_lamps(probe: Probe) -> list[Finding]:
+    """They must flash while the booms are down."""
+    wires = [wire for system in SYSTEMS if (wire := f"{system}.{_FLASHING}") in probe.senses]
+    if not wires:
+        return []
+    probe.session.wait_for(lambda: probe.session.wires.levels["barrier.1.down"], probe.closure_s)
+    states = probe.record({}, 1.2 * probe.flash_s)
+    probe.report.checked.update(wires)
+    levels = {wire: {wire in on for _, on in states} for wire in wires}
+    return [Finding("stuck" if True in own else "missing", (w,)) for w, own in levels.items() if len(own) < 2]
+
+
+def _fell_out_of_turn(probe: Probe) -> list[Finding]:
+    """By the rig's trace: when the wrong pair falls, the systems drop the other before a console can tell."""
+    changes = probe.session.recording(probe.session.now_s).wires
+    pairs = sorted(probe.site.barrier_pairs(), key=lambda pair: pair.pre_ring_s)
+    return [
+        Finding("swapped", (f"{system}.{first.hold}", f"{system}.{later.hold}"))
+        for system in SYSTEMS
+        for first, later in combinations(pairs, 2)
+        if first.pre_ring_s < later.pre_ring_s
+        and changes[f"{later.hold}.{system}"][-1][0] < changes[f"{first.hold}.{system}"][-1][0]
+    ]
+
+
+def _outlive_their_system(probe: Probe) -> list[Finding]:
+    """The systems always agree, except while A has no power: then a wire that is on must be B's."""
+    states = probe.record({"power_off.A": 0.0}, _POWER_OFF_S)
+    probe.release("power_off.A")
+    alive = {
+        wire[2:]
+        for (_, on), (until_s, _) in pairwise(states)
+        for wire in on
+        if until_s > _DEAD_S and wire.startswith("A.") and f"B{wire[1:]}" not in on
+    }
     probe.session.run_for(1)
     probe.ask_after_restart("A", "cycle")
-    return found
-
-
-def _own_faults(probe: Probe) -> None:
-    """What the systems find by themselves: a wrong strap, a dark lamp, a broken read-back wire."""
-    for system in SYSTEMS:
-        for row in probe.ask(system, "faults"):
-            if row["kind"] == "fault" and row["persists"]:
-                of = f" ({row['of']} {row['detail']})" if row["of"] else ""
-                words = " ".join(
-                    str(text)
-                    for part in probe.ask(system, f"explain {row['name']}")
-                    for text in part.values()
-                )
-                probe.report.findings.append(Finding("fault", (system,), f"{row['name']}{of}. {words}"))
-    if not probe.report.findings:
-        probe.report.findings.append(
-            Finding("fault", SYSTEMS[:1], "it does not become healthy. Ask its console for 'faults'.")
-        )
+    return [Finding("swapped", (f"A.{name}", f"B.{name}")) for name in sorted(alive)]
