@@ -11,7 +11,7 @@ from crossing import events
 from crossing.arrival import Arrival
 from detection.section import OCCUPIED
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from detection.section import Section
     from vital.image import Table

@@ -3,7 +3,9 @@
 Centimetres keep each product below 2**30 for approaches of up to 5 km.
 """
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vital.image import Table
 

@@ -1,8 +1,10 @@
 """Writes head and lamp currents to the journal as they move, so that a drift shows before it is a fault."""
 
+from micropython import const
+
 from crossing import events
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.lamp_currents import LampCurrents
     from detection.detector import Detector
@@ -19,7 +21,7 @@ class Drift:
         self._detector = detector
         self._lamps = lamps
         self._journal = journal
-        self._heads = 2 * len(detector.points)
+        self._heads = 2 * len(table["points"])
         self._idle: list[int] = table["idle"]
         self._head_scale_ua: int = table["full_scale_ua"]
         self._lamp_scale_ua: int = table["lamp_full_scale_ua"]

@@ -7,7 +7,7 @@ from crossing.keys import COMMANDS
 from crossing.messages import COMMAND_PAGE, FIRST_AT, PAGE_AT, PAGE_MASK, SECOND_AT, SECTION_MASK
 from detection.causes import SECTIONS_DIFFER
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.commands import Commands
     from vital.alarms import Alarms

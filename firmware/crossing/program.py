@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from drivers.sampler import Sampler
     from vital.system import System
 
+_WHEEL_ID = WHEEL.base_id
+
 
 class Program:
     def __init__(self, system: "System", sampler: "Sampler", meters: "Meters") -> None:
@@ -37,7 +39,7 @@ class Program:
         self._sampler_check = SamplerCheck(table, sampler.samples, system.alarms)
         self._written = 0
         self._slots: int = table["slots"]
-        self._samples_per_ms: int = table["sample_hz"] // 1000
+        self._announcer = system.pair.announcer
         self._lamp_channels = bytes(table["lamp_channels"])
         self._references = [
             (channel, Watch(system.alarms, causes.METER_WRONG, 2, channel >> 3))
@@ -121,8 +123,8 @@ class Program:
             least, greatest = self._reference_limits
             watch.see(not least <= self.meters.read(channel) <= greatest)
 
-    def _announce(self, point: int, direction: int, speed_mms: int, age_samples: int) -> None:
-        content = (
-            point << POINT_AT | min(speed_mms, SPEED_MASK) << SPEED_AT | (RISING if direction > 0 else 0)
+    def _announce(self, point: int, rising: int, speed_mms: int, age_ms: int) -> None:
+        speed_mms = speed_mms if speed_mms < SPEED_MASK else SPEED_MASK
+        self._announcer.announce(
+            _WHEEL_ID, point << POINT_AT | speed_mms << SPEED_AT | RISING * rising, age_ms
         )
-        self.system.pair.announcer.announce(WHEEL.base_id, content, age_samples // self._samples_per_ms)

@@ -1,15 +1,18 @@
 """The console's reports on the crossing. They only read. A few fields a row keep each step short."""
 
+from micropython import const
+
 from crossing import events
 from crossing.approach import DELAYED, MODES
 from crossing.keys import SERVICE
 from crossing.sequence import PHASES
 from crossing.signals import ASPECTS
+from detection.points import BLIND, DAMPED, ROW, SPEED
 from detection.section import STATES
 from vital import events as platform_events
-from vital.causes import CAUSES
+from vital.texts import NAME
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.program import Program
     from vital.console_writer import Writer
@@ -59,8 +62,7 @@ class Reports:
         elif index == 1:
             out.flag(b"value", system.pair.healthy)
         elif index == 2:
-            code = system.alarms.first_fault
-            out.text(b"value", CAUSES[code][0] if code else b"none")
+            system.texts.show(out, b"value", system.alarms.first_fault, NAME)
         elif index == 3:
             out.flag(b"value", system.pair.disturbed())
         elif index == 4:
@@ -89,15 +91,19 @@ class Reports:
 
     def _head(self, out: "Writer", index: int) -> None:
         detector = self._program.detector
-        point = detector.points[index >> 1]
+        state = detector.points.state
+        row = ROW * (index >> 1)
         bit = 1 << (index & 1)
         out.text(b"head", self._names["head"][index])
         out.number(b"current_ma", (2 * detector.sample(index) + 1) * self._head_scale_ua // 51_200, 1)
-        out.text(b"state", b"faulty" if point.blind & bit else b"damped" if point.damped & bit else b"idle")
+        out.text(
+            b"state",
+            b"faulty" if state[row + BLIND] & bit else b"damped" if state[row + DAMPED] & bit else b"idle",
+        )
 
     def _wheel(self, out: "Writer", index: int) -> None:
         out.text(b"point", self._names["point"][index])
-        out.number(b"speed_kmh", self._program.detector.points[index].last_speed_mms * 36 // 1000, 1)
+        out.number(b"speed_kmh", self._program.detector.points.state[ROW * index + SPEED] * 36 // 1000, 1)
 
     def _lamp(self, out: "Writer", index: int) -> None:
         lamps = self._crossing.lamps.currents

@@ -1,8 +1,10 @@
 """The stretch of one track over the road, between P2 and P3: which side each axle came from."""
 
+from micropython import const
+
 from crossing import events
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.sequence import Sequence
     from vital.journal import Journal

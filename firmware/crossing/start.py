@@ -1,13 +1,23 @@
 """Builds the crossing on its board, and runs it."""
 
-from drivers.sampler import Sampler
+from micropython import const
 
-TYPE_CHECKING = False
+from drivers.sampler import Sampler
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from crossing.program import Program
     from vital.image import Image
 
 
 def run(image: "Image") -> None:
+    program = _build(image)
+    program.system.run(program)
+
+
+@at_start
+def _build(image: "Image") -> "Program":
     sampler = Sampler()  # before the other imports break up the heap
 
     from crossing.program import Program
@@ -18,7 +28,7 @@ def run(image: "Image") -> None:
     from drivers.spi import select_line, spi_bus
     from vital.system import System
 
-    table = image.site
+    table = image.read_site()
     pins = table["wiring"]["pins"]
     selects = [select_line(gpio) for gpio in table["meter_selects"]]
     meters = Meters(spi_bus(pins, "slow", 1_000_000), selects)
@@ -31,5 +41,4 @@ def run(image: "Image") -> None:
     Reports(program, table)
     offer_commands(program, table)
     sampler.start(pins["wheel_adc"], pins["mux_s0"], table["scan"], table["sample_hz"])
-    table.clear()  # every part has taken what it needs
-    system.run(program)
+    return program

@@ -19,7 +19,7 @@ _HALT = const(4)
 
 
 class TrackPoint:
-    """`detection.point.Point` calls these."""
+    """`detection.detector.Detector` calls these."""
 
     def __init__(self, number: int, own: "Table", track: "Track", sections: "list[Section]") -> None:
         self._bit = 1 << number
@@ -87,6 +87,9 @@ class TrackPoint:
             self._approach.switch_on()
         elif self._place <= _BRANCH:
             self._approach.shy_away(self._bit)
+
+    def forget_wheel(self) -> None:
+        self.backed(self._inward)
 
     def miscounted(self) -> None:
         self._track.is_idle = False

@@ -1,8 +1,11 @@
 """The console commands that act on the crossing. Without the service key they can only close the road."""
 
-from crossing import events, keys
+from micropython import const
 
-TYPE_CHECKING = False
+from crossing import events, keys
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.program import Program
     from vital.console_words import Words
@@ -58,12 +61,14 @@ class _TypedCommand:
         return 0
 
 
+@at_start
 def _targets(names: "list[str]", first: int) -> "list[tuple[bytes, int]]":
     """The console knows no letter case, so names that differ in that alone can be given by key only."""
     words = [name.lower() for name in names]
     return [(word.encode(), first + n) for n, word in enumerate(words) if words.count(word) == 1]
 
 
+@at_start
 def offer_commands(program: "Program", table: "Table") -> None:
     system = program.system
     names = table["names"]

@@ -1,9 +1,10 @@
 """Finds the heads' edges in a ring of 8-bit samples.
 
 The ring holds sweeps of 16, 32 or 64 slots, heads first. Four heads share a 32-bit word, and while all
-four rest within their bands one test passes over the whole word. Only around an edge does it look at
-single samples. A level counts once it has outweighed the old one for the filter's length, so every edge
-is reported equally late and spikes never show.
+four rest within their bands one test passes over the whole word, in every second sweep. Only around an
+edge does it look at single samples, from the sweep before. A level counts once it has outweighed the old
+one for the filter's length, which takes two samples in a row at the least. So no edge is passed over,
+every edge is reported equally late, and spikes never show.
 """
 
 from array import array
@@ -11,7 +12,9 @@ from array import array
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_types import ptr8, ptr32
 
@@ -73,6 +76,7 @@ class Scanner:
         top_bits = settings[_TOP_BITS]
         full = settings[_FILTER]
         stride = settings[_SLOTS] >> 2
+        two_strides = 2 * stride
         last = end >> 2
         count = 0
         first_head = 0
@@ -92,11 +96,14 @@ class Scanner:
                         head -= 1
                         floors = floors << 8 | settings[_RAISE + states[4 * head]]
                         ceilings = ceilings << 8 | settings[_CEILING + states[4 * head]]
+                    begun = index
                     while index < last:
                         halves = words[index] >> 1 & low_bits
                         if (halves + floors) & (ceilings - halves) & top_bits != top_bits:
                             break
-                        index += stride
+                        index += two_strides
+                    if index > begun:
+                        index -= stride  # to the sweep that was passed over
                     if index >= last:
                         break
                 restless = 0
@@ -150,6 +157,7 @@ class Scanner:
         return count
 
 
+@at_start
 def _classify(sample: int, idle: "list[int]", damped: "list[int]") -> int:
     if idle[0] <= sample <= idle[1]:
         return IDLE

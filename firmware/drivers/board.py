@@ -3,6 +3,7 @@
 import os
 
 import machine
+import micropython
 from micropython import const
 
 from drivers import chip
@@ -12,9 +13,13 @@ from drivers.shift_chain import ShiftChain
 from drivers.spi import select_line, spi_bus
 from drivers.usb_port import UsbPort
 from vital import messages
+from vital.bits import lowest_bit
+from vital.startup import at_start
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from viper_types import ptr8
+
     from vital.image import Table
 
 _WATCHDOG_MS = const(500)
@@ -31,7 +36,7 @@ class Board:
             select_line(pins[name + "_cs"]) for name in ("chain", "can1", "can2", "fram")
         )
         spi = spi_bus(pins, "fast", 8_000_000)
-        self.chain = ShiftChain(spi, chain_cs, wiring["outputs"], wiring["inputs"])
+        self.chain = ShiftChain(spi, chain_cs, wiring)
         self.chain.exchange()  # the registers keep their bits through a reset
         self.buses = tuple(Mcp2515(spi, cs, wiring["can_crystal_hz"], _FILTERS) for cs in (can1_cs, can2_cs))
         self.frames = tuple(Outgoing(slot) for slot in range(3))
@@ -42,8 +47,9 @@ class Board:
         self.enter_maintenance = chip.enter_maintenance
         self._check = self.chain.inputs("check.high", 2)
         self._gate = self.chain.inputs("gate")
-        self._read_back: list[int] = wiring["read_back"]
+        self._read_back = bytes(wiring["read_back"])
 
+    @at_start
     def random_bits(self, bits: int) -> int:
         return int.from_bytes(os.urandom(4), "little") & (1 << bits) - 1
 
@@ -61,17 +67,15 @@ class Board:
     def gate_is_open(self) -> bool:
         return self._gate.get() == 1
 
+    @micropython.viper
     def wrong_output(self) -> int:
         """The first output that does not read back as it was set, or -1. Input chip n reads output chip n."""
-        sent = self.chain.sent
-        received = self.chain.received
-        index = 0
-        for lines in self._read_back:
-            wrong = (sent[-1 - index] ^ received[index]) & lines
-            if wrong:
-                line = 8 * index
-                while not wrong >> line % 8 & 1:
-                    line += 1
-                return line
-            index += 1
+        chain = self.chain
+        sent = ptr8(chain.sent)
+        received = ptr8(chain.received)
+        read_back = ptr8(self._read_back)
+        last = int(len(chain.sent)) - 1  # noqa: RUF046 (viper's cast)
+        for index in range(last + 1):
+            if wrong := (sent[last - index] ^ received[index]) & read_back[index]:
+                return 8 * index + int(lowest_bit(wrong))
         return -1

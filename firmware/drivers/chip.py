@@ -7,6 +7,7 @@ import machine
 import micropython
 
 from vital import events
+from vital.startup import at_start
 
 _WATCHDOG_REASON = 0x40058008
 _NOTE = 0x4005800C  # the watchdog's first scratch register: it outlives a reset, but not a loss of power
@@ -17,6 +18,7 @@ _MAINTENANCE = 0x0B4A0001
 _PROGRAM_ERROR = 0x0B4A0002
 
 
+@at_start
 def maintenance_requested() -> bool:
     """True once: the next reset runs the program again."""
     if machine.mem32[_NOTE] != _MAINTENANCE:
@@ -25,6 +27,7 @@ def maintenance_requested() -> bool:
     return True
 
 
+@at_start
 def start_reason() -> int:
     # machine.reset_cause() reports a requested reset as the watchdog's.
     note = machine.mem32[_NOTE]

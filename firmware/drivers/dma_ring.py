@@ -2,12 +2,15 @@
 
 import uctypes
 
+from vital.startup import at_start
+
 PIO0_TX_FIFO = 0x50200010  # of state machine 0
 DREQ_PIO0_TX = 0
 
 _SLACK = 512
 
 
+@at_start
 def _memory_around_a_boundary(size: int) -> bytearray:
     """Asking for twice the size always works, but a Pico cannot spare that for a large ring.
 

@@ -1,9 +1,10 @@
 """An SPI FRAM with three address bytes, such as the MB85RS2MT. It stores each byte as it arrives."""
 
-import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
@@ -28,13 +29,11 @@ class Fram:
         cs(1)
         self.present = self._latch_follows() and self._is_large_enough()
 
-    @micropython.native
     def read(self, address: int, data: bytearray) -> None:
         self._begin(_READ, address)
         self._spi.readinto(data)
         self._cs(1)
 
-    @micropython.native
     def write(self, address: int, data: "bytes | bytearray") -> None:
         self._cs(0)
         self._spi.write(_WRITE_ENABLE)
@@ -43,7 +42,6 @@ class Fram:
         self._spi.write(data)
         self._cs(1)
 
-    @micropython.native
     def _begin(self, opcode: int, address: int) -> None:
         command = self._command
         command[0] = opcode
@@ -53,6 +51,7 @@ class Fram:
         self._cs(0)
         self._spi.write(command)
 
+    @at_start
     def _ask(self, request: bytes) -> bytearray:
         answer = bytearray(len(request))
         self._cs(0)
@@ -60,6 +59,7 @@ class Fram:
         self._cs(1)
         return answer
 
+    @at_start
     def _latch_follows(self) -> bool:
         """An empty socket reads all zeros or all ones; only a chip shows a bit both ways."""
         self._ask(_WRITE_ENABLE)
@@ -67,6 +67,7 @@ class Fram:
         self._ask(_WRITE_DISABLE)
         return bool(enabled) and not self._ask(_READ_STATUS)[1] & _LATCH_BIT
 
+    @at_start
     def _is_large_enough(self) -> bool:
         """A smaller chip would fold the journal over its own header. Other makers code the size otherwise."""
         identity = self._ask(_READ_ID)

@@ -5,7 +5,9 @@ import time
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import SPI, Pin
     from viper_types import ptr8
@@ -35,6 +37,7 @@ _BIT_TIMING = {8_000_000: b"\x01\x91\x00", 16_000_000: b"\x02\xb4\x00"}
 NOT_OURS = const(0x800)  # stands for the identifier of an extended, remote or short frame
 
 
+@at_start
 def _identifier(can_id: int) -> bytes:
     return bytes((can_id >> 3, can_id << 5 & 0xFF, 0, 0))
 

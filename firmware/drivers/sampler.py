@@ -14,6 +14,7 @@ import machine
 import rp2
 
 from drivers.dma_ring import DREQ_PIO0_TX, PIO0_TX_FIFO, DmaRing
+from vital.startup import at_start
 
 _ADC_CS = 0x4004C000
 _ADC_FCS = 0x4004C008
@@ -38,6 +39,7 @@ class Sampler:
         self._ring = DmaRing(_RING_BITS)
         self.samples = self._ring.data
 
+    @at_start
     def start(self, adc_pin: int, first_mux_pin: int, scan: "list[int]", sample_hz: int) -> None:
         """`scan` holds the seven multiplexer pins' levels for each slot of a sweep: 16, 32 or 64 slots."""
         self._addresses = DmaRing({16: 6, 32: 7, 64: 8}[len(scan)])

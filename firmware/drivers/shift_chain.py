@@ -5,10 +5,14 @@ from array import array
 import micropython
 from micropython import const
 
+from vital.startup import at_start
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import SPI, Pin
     from viper_types import ptr8, ptr16
+
+    from vital.image import Table
 
 
 class Lines:
@@ -47,14 +51,12 @@ class Lines:
 
 
 class ShiftChain:
-    def __init__(
-        self, spi: "SPI", select: "Pin", outputs: "dict[str, int]", inputs: "dict[str, int]"
-    ) -> None:
+    def __init__(self, spi: "SPI", select: "Pin", wiring: "Table") -> None:
         self._spi = spi
         self._select = select
-        self._output_lines = outputs
-        self._input_lines = inputs
-        chips = max(max(outputs.values()), max(inputs.values())) // 8 + 1
+        self._output_lines: dict[str, int] = wiring["outputs"]
+        self._input_lines: dict[str, int] = wiring["inputs"]
+        chips = wiring["chips"]
         self.sent = bytearray(chips)
         self.received = bytearray(chips)
 
@@ -63,11 +65,19 @@ class ShiftChain:
         self._spi.write_readinto(self.sent, self.received)
         self._select(1)
 
+    @at_start
+    def forget_names(self) -> None:
+        self._output_lines.clear()
+        self._input_lines.clear()
+
+    @at_start
     def output_line(self, line: int, count: int = 1) -> Lines:
         return Lines(self.sent, line, count)
 
+    @at_start
     def outputs(self, first: str, count: int = 1) -> Lines:
         return self.output_line(self._output_lines[first], count)
 
+    @at_start
     def inputs(self, first: str, count: int = 1) -> Lines:
         return Lines(self.received, self._input_lines[first], count)

@@ -2,11 +2,15 @@
 
 import machine
 
+from vital.startup import at_start
 
+
+@at_start
 def select_line(gpio: int) -> machine.Pin:
     return machine.Pin(gpio, machine.Pin.OUT, value=1)
 
 
+@at_start
 def spi_bus(pins: "dict[str, int]", name: str, baudrate: int) -> machine.SPI:
     sck, mosi, miso = (pins[name + suffix] for suffix in ("_sck", "_mosi", "_miso"))
     return machine.SPI(

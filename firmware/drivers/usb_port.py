@@ -4,8 +4,9 @@ import select
 import sys
 
 import micropython
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_types import ptr8
 
@@ -50,7 +51,6 @@ class UsbPort:
         self._readable(0)
         self._writable(0)
 
-    @micropython.native
     def read_byte(self) -> int:
         """The next byte, or -1 if none waits."""
         for _ in self._readable(0):
@@ -58,7 +58,6 @@ class UsbPort:
                 return self._byte[0]
         return -1
 
-    @micropython.native
     def send(self, ring: bytearray, start: int, count: int) -> int:
         """Offers `count` bytes from `start` on, wrapping at the ring's end. Returns how many were taken."""
         size = len(ring)

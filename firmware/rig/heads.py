@@ -7,7 +7,7 @@ from rig.changes import Changes
 from rig.protocol import HEADS
 from vital import clock
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from drivers.edge_player import EdgePlayer
 

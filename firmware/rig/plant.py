@@ -1,11 +1,13 @@
 """Everything that the rig does at its own pace: keys, faults, the booms, and the trace of what it senses."""
 
+from micropython import const
+
 from rig.boom import Boom
 from rig.changes import Changes
 from rig.protocol import BOOM_DOWN, BOOM_STUCK, BOOM_UP, MOST_BOOMS
 from vital import clock
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from drivers.shift_chain import ShiftChain
 

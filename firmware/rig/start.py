@@ -15,7 +15,7 @@ from rig.protocol import POLL_US
 from rig.server import Server
 from vital import clock
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vital.image import Image
 
@@ -23,10 +23,10 @@ _STEP_US = const(600)  # no step of the server is begun this close to the next l
 
 
 def run(image: "Image") -> None:
-    wiring = image.site["wiring"]
+    wiring = image.read_site()["wiring"]
     pins = wiring["pins"]
     select = select_line(pins["chain_cs"])
-    plant = Plant(ShiftChain(spi_bus(pins, "fast", 8_000_000), select, wiring["outputs"], wiring["inputs"]))
+    plant = Plant(ShiftChain(spi_bus(pins, "fast", 8_000_000), select, wiring))
     port = UsbPort()
     heads = Heads(EdgePlayer(pins["heads_data"], pins["heads_clock"]))
     server = Server(port, image, heads, plant, chip.enter_maintenance)

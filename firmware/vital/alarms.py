@@ -5,9 +5,9 @@ from array import array
 from micropython import const
 
 from vital import events
-from vital.causes import CAUSES, CODES
+from vital.texts import CODES
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Container
 
@@ -18,12 +18,10 @@ _GONE_MS = const(250)
 
 
 class Alarms:
-    def __init__(self, journal: "Journal", swapped: "Container[int]" = ()) -> None:
-        """`swapped` are the causes that this site makes a fault instead of a disturbance, or the reverse."""
+    def __init__(self, journal: "Journal", disturbances: "Container[int]") -> None:
+        """Every cause that is not among this site's `disturbances` is a fault."""
         self._journal = journal
-        self.is_fault = bytearray(CODES)
-        for code in CAUSES:
-            self.is_fault[code] = CAUSES[code][1] != (code in swapped)
+        self.is_fault = bytes(code not in disturbances for code in range(CODES))
         self.faults = 0
         self.first_fault = 0  # the code that latched first; 0 while there is no fault
         self.disturbances = 0

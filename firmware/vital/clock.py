@@ -2,7 +2,9 @@
 
 import time
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
 
     def ticks_us() -> int: ...

@@ -4,14 +4,14 @@ The output queue is one row long. The next row is made when the last has gone, a
 when the answer is complete, so a reader that stalls stops the console and nothing else.
 """
 
-import micropython
 from micropython import const
 
 from vital.console_line import GOOD, OUR_OWN, Line
 from vital.console_words import Words
 from vital.console_writer import Writer
+from vital.startup import at_start
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Protocol
@@ -76,6 +76,7 @@ class Console:
         self.report(b"help", b"this list; end any command with json for a program to read", 0, self._help_row)
         self.report(b"console", b"what this console has answered and ignored", 1, self._statistics_row)
 
+    @at_start
     def report(self, name: bytes, help: bytes, rows: int, row: "Row", accept: "Action | None" = None) -> None:
         """Registers a read-only command. `row` must change nothing: for a person it is called twice.
 
@@ -83,11 +84,11 @@ class Console:
         """
         self._register(_Entry(name, help, rows, row, accept))
 
+    @at_start
     def command(self, name: bytes, help: bytes, run: "Action") -> None:
         """Registers an action. `run` returns None when done, or else why it refuses."""
         self._register(_Entry(name, help, 0, None, run))
 
-    @micropython.native
     def serve(self, deadline_us: int) -> None:
         clock = self._clock
         budget = BYTES_PER_CALL
@@ -97,6 +98,7 @@ class Console:
             if not cost or budget <= 0 or clock.ticks_diff(deadline_us, clock.ticks_us()) < STEP_US:
                 return
 
+    @at_start
     def _register(self, entry: _Entry) -> None:
         if any(other.name == entry.name for other in self._entries):
             raise ValueError(entry.name)
@@ -107,7 +109,6 @@ class Console:
         alike.append(entry)
         alike.sort(key=lambda other: -len(other.name))
 
-    @micropython.native
     def _send(self) -> int:
         queued = self._queued
         count = self._port.send(self._out.row, self._sent, queued if queued < _SEND_BYTES else _SEND_BYTES)
@@ -117,7 +118,6 @@ class Console:
         self._sent = self._sent + count if count < queued else 0
         return count
 
-    @micropython.native
     def _advance(self) -> int:
         """Takes one step and returns its cost, which is 0 when there is nothing to do."""
         state = self._state
@@ -133,7 +133,6 @@ class Console:
             self._list()
         return _STEP_COST
 
-    @micropython.native
     def _read(self) -> int:
         line = self._line
         count = 0

@@ -4,8 +4,9 @@ import micropython
 from micropython import const
 
 from vital.console_words import LINE_BYTES
+from vital.startup import at_start
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_arguments import ptr8
 
@@ -21,6 +22,7 @@ _CANCEL = const(4)
 _TEXT = const(5)
 
 
+@at_start
 def _classes() -> bytes:
     table = bytearray(256)
     for byte in range(0x20, 0x7F):
@@ -81,7 +83,6 @@ class Line:
         self.state = GOOD
         self.complete = False
 
-    @micropython.native
     def take(self, byte: int) -> None:
         kind = _CLASSES[byte]
         if kind == _TEXT and self.length < LINE_BYTES:

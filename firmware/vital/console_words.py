@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_arguments import ptr8
 
@@ -67,7 +67,6 @@ class Words:
         self._bounds = bytearray(LINE_BYTES // 2 + 2)
         self._first = 0
 
-    @micropython.native
     def split(self, length: int) -> None:
         self.count = _split(self.line, length, self._bounds)
         self.tag = -1
@@ -81,17 +80,16 @@ class Words:
         if self.json:
             self.count -= 1
 
-    @micropython.native
-    def matches(self, index: int, text: bytes) -> bool:
+    def matches(self, index: int, text: "bytes | bytearray", length: int = -1) -> bool:
         """Whether `text`, which may be several words, stands from word `index` on."""
+        length = len(text) if length < 0 else length
         if index < 0 or index >= self.count:
             return False
         start = self._bounds[self._first + index]
-        if start + len(text) >= self._bounds[self._first + self.count]:
+        if start + length >= self._bounds[self._first + self.count]:
             return False
-        return _has_at(self.line, start, text, len(text))
+        return _has_at(self.line, start, text, length)
 
-    @micropython.native
     def number(self, index: int) -> int:
         """The word as a number of up to nine digits, or -1."""
         if index < 0 or index >= self.count:
@@ -99,5 +97,5 @@ class Words:
         index += self._first
         return _number(self.line, self._bounds[index], self._bounds[index + 1] - 1)
 
-    def initial(self) -> int:
-        return self.line[self._bounds[self._first]]
+    def initial(self, index: int = 0) -> int:
+        return self.line[self._bounds[self._first + index]]

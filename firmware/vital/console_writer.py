@@ -7,7 +7,7 @@ line that holds one. So neither a line that a host echoes back, nor its head or 
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_arguments import ptr8
 
@@ -129,16 +129,13 @@ class Writer:
         self._column = 0
         self._cut = False
 
-    @micropython.native
     def number(self, key: bytes, value: int, decimals: int = 0) -> None:
         """Shows value / 10**decimals, for up to nine decimals."""
         self._field(key, self._digits, _format(self._digits, value, decimals if decimals < 9 else 9), 0)
 
-    @micropython.native
-    def text(self, key: bytes, value: "bytes | bytearray") -> None:
-        self._field(key, value, len(value), 1)
+    def text(self, key: bytes, value: "bytes | bytearray", length: int = -1) -> None:
+        self._field(key, value, len(value) if length < 0 else length, 1)
 
-    @micropython.native
     def flag(self, key: bytes, value: object) -> None:
         word = (b"true" if value else b"false") if self._json else (b"yes" if value else b"no")
         self._field(key, word, len(word), 0)
@@ -147,13 +144,11 @@ class Writer:
         self._json = json
         _copy(self._widths, 0, self._no_widths, _COLUMNS)
 
-    @micropython.native
     def begin_row(self) -> None:
         self._at = _copy(self.row, 0, b"{", 1) if self._json else _copy(self.row, 0, b"| ", 2)
         self._column = 0
         self._cut = False
 
-    @micropython.native
     def end_row(self) -> int:
         """Returns the line's length, which is 0 if no field was written."""
         if self._cut:
@@ -163,7 +158,6 @@ class Writer:
             return 0
         return _copy(self.row, self._at - 1, b"}\r\n" if self._json else b"|\r\n", 3)
 
-    @micropython.native
     def _field(self, key: bytes, value: "bytes | bytearray", length: int, quoted: int) -> None:
         row = self.row
         column = self._column

@@ -3,7 +3,11 @@
 import binascii
 import json
 
-TYPE_CHECKING = False
+from micropython import const
+
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
@@ -16,6 +20,7 @@ class ImageError(Exception):
     pass
 
 
+@at_start
 def checksum(paths: "list[str]") -> int:
     crc = 0
     chunk = memoryview(bytearray(1024))
@@ -26,6 +31,7 @@ def checksum(paths: "list[str]") -> int:
     return crc
 
 
+@at_start
 def _read(path: str) -> "Table":
     with open(path) as file:
         table: Table = json.load(file)
@@ -33,8 +39,6 @@ def _read(path: str) -> "Table":
 
 
 class Image:
-    """`site` is the table that the host compiled from the site file and the pin maps."""
-
     def __init__(self) -> None:
         try:
             label = _read("image.json")
@@ -47,6 +51,11 @@ class Image:
             self.site_crc = checksum(["site.json"])
             if self.firmware_crc != label["firmware_crc"] or self.site_crc != label["site_crc"]:
                 raise ImageError("a file is damaged or left from another image; flash it again")
-            self.site = _read("site.json")
         except (OSError, ValueError, KeyError):
             raise ImageError("the image is incomplete; flash it again")  # noqa: B904 (MicroPython has no chaining)
+
+    @at_start
+    def read_site(self) -> "Table":
+        """The table that the host compiled. Read after the imports, its keys are names that exist already."""
+        self.site = _read("site.json")
+        return self.site

@@ -9,8 +9,9 @@ from micropython import const
 from vital import journal_console
 from vital.journal_cells import BODY, FORMAT_VERSION, Cell
 from vital.journal_counters import BOOTS, LARGEST, Counters
+from vital.startup import at_start
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_arguments import ptr32
 
@@ -82,10 +83,10 @@ class Journal:
         if self.ok:
             self._open()
 
+    @at_start
     def attach(self, console: "Console") -> None:
         journal_console.Commands(self).register(console)
 
-    @micropython.native
     def step(self, elapsed_ms: int) -> None:
         uptime_ms = self.uptime_ms + elapsed_ms
         while uptime_ms >= DAY_MS:
@@ -95,7 +96,6 @@ class Journal:
         if self._retry_ms > 0:
             self._retry_ms -= elapsed_ms
 
-    @micropython.native
     def record(self, kind: int, subject: int = 0, a: int = 0, b: int = 0, c: int = 0) -> None:
         waiting = self.waiting
         if waiting < QUEUE_RECORDS:
@@ -198,6 +198,7 @@ class Journal:
         self._failures = min(self._failures, LARGEST - 1) + 1
         self._retry_ms = RETRY_MS
 
+    @at_start
     def _identify(self) -> bytes:
         """Writes the header on a blank chip, and on no other."""
         header = self._header
@@ -217,6 +218,7 @@ class Journal:
         self._fram.read(0, found)
         return b"ok" if found[: len(header)] == header else b"failing"
 
+    @at_start
     def _open(self) -> None:
         counters = self._counters
         counters.load()
@@ -229,6 +231,7 @@ class Journal:
         if not counters.save():
             self._fail()
 
+    @at_start
     def _find_head(self) -> int:
         """The slots of the first slot's lap come first; a binary search finds the last of them."""
         newest = self._probe(0, self._slots)
@@ -245,6 +248,7 @@ class Journal:
                 end = middle
         return newest + 1
 
+    @at_start
     def _probe(self, start: int, end: int) -> int:
         """The sequence number in the first whole slot from `start` on, or -1."""
         for slot in range(start, min(start + _PROBES, end)):

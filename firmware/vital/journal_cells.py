@@ -9,7 +9,9 @@ from array import array
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_arguments import ptr8, ptr16
 
@@ -21,6 +23,7 @@ _SEAL = const(0xA5)
 _SEAL_BYTE = b"\xa5"
 
 
+@at_start
 def _crc_table() -> "array[int]":
     """CRC-16/CCITT-FALSE, four bits at a time."""
     return array("H", [nibble * 0x1021 for nibble in range(16)])
@@ -47,7 +50,6 @@ class Cell:
         self.data = bytearray(size_bytes)
         self._read_back = bytearray(size_bytes)
 
-    @micropython.native
     def load(self, address: int) -> bool:
         """Whether a whole, undamaged cell was read."""
         data = self.data

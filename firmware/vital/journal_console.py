@@ -4,8 +4,9 @@ import micropython
 from micropython import const
 
 from vital.journal_cells import FORMAT_VERSION
+from vital.startup import at_start
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_arguments import ptr8
 
@@ -38,7 +39,6 @@ def _encode(text: ptr8, record: ptr8, length: int, alphabet: ptr8) -> int:
     return at
 
 
-@micropython.viper
 def _day_number(year: int, month: int, day: int) -> int:
     """Days from 1970. Month 13 is next January."""
     if month < 3:
@@ -47,8 +47,7 @@ def _day_number(year: int, month: int, day: int) -> int:
     return (year - 1968) * 1461 // 4 + (153 * (month - 3) + 2) // 5 + day - 1 - _DAYS_BEFORE_1970
 
 
-@micropython.viper
-def _format_utc(text: ptr8, day: int, ms: int) -> int:
+def _format_utc(text: bytearray, day: int, ms: int) -> int:
     """Fills in the digits of 0000-00-00T00:00:00.000Z, from the right, and returns its length."""
     day += _DAYS_BEFORE_1970
     year = (4 * day + 3) // 1461
@@ -74,6 +73,7 @@ class Commands:
         self._page_start = 0
         self._page_end = 0
 
+    @at_start
     def register(self, console: "Console") -> None:
         console.report(b"clock", b"boot number, uptime and UTC", 2, self._clock_row)
         console.command(b"clock set", b"YEAR MONTH DAY HOUR MINUTE SECOND [MS], in UTC", self._set_clock)

@@ -5,8 +5,9 @@ import struct
 from micropython import const
 
 from vital.journal_cells import BODY, Cell
+from vital.startup import at_start
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from drivers.fram import Fram
 
@@ -25,6 +26,7 @@ class Counters:
         self.values = [0] * (COUNTERS + 1)
         self.changed = False
 
+    @at_start
     def load(self) -> None:
         data = self._cell.data
         found = False

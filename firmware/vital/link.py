@@ -17,6 +17,7 @@ from micropython import const
 
 from vital.messages import HELLO, PAGE, VOTE
 from vital.safety_code import read_field, safety_code, write_field
+from vital.startup import at_start
 
 # Seven votes in a row must be lost. Worst case, with a 30 ms pause: 121 + 50 + 20 ms, and the relay write.
 _SILENCE_MS = const(122)
@@ -41,6 +42,7 @@ _TALLIES = const(7)
 NO_PAGE = const(-1)
 
 
+@at_start
 def link_key(site_crc: int, firmware_crc: int) -> int:
     key = 0xFFFFFF
     for crc in (site_crc, firmware_crc):
@@ -73,11 +75,14 @@ class Link:
     def begin_cycle(self, elapsed_ms: int) -> None:
         self.vote_is_new = self.same_role = self.other_key = False
         self.page = NO_PAGE
-        self._vote_age_ms = min(self._vote_age_ms + elapsed_ms, _NEVER_MS)
+        if self._vote_age_ms < _NEVER_MS:
+            self._vote_age_ms += elapsed_ms
         self._page_age_ms = self._page_age_ms + elapsed_ms if self.up else 0
         ages_ms = self._bus_age_ms
-        ages_ms[0] = min(ages_ms[0] + elapsed_ms, _NEVER_MS)
-        ages_ms[1] = min(ages_ms[1] + elapsed_ms, _NEVER_MS)
+        if ages_ms[0] < _NEVER_MS:
+            ages_ms[0] += elapsed_ms
+        if ages_ms[1] < _NEVER_MS:
+            ages_ms[1] += elapsed_ms
 
     def accept(self, bus: int, can_id: int, frame: memoryview) -> None:
         if can_id == self._vote_id:
@@ -96,7 +101,8 @@ class Link:
         if safety_code(self.key, can_id, sequence, echo, frame) != code:
             # Refused either way; this only tells a technician of a bus that is slow and not noisy.
             is_old = safety_code(self.key, can_id, sequence - 16 & _COUNT_MASK, echo, frame) == code
-            self._tally(bus, LATE if is_old else CORRUPT)
+            if self._vote_age_ms < _NEVER_MS:  # before the first hello no frame can be checked
+                self._tally(bus, LATE if is_old else CORRUPT)
             return
         if echo_age > _OLDEST_ECHO_CYCLES:
             self._tally(bus, LATE)

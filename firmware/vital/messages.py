@@ -9,6 +9,8 @@ Every message has 8 bytes, little-endian, and a standard identifier: its base pl
 Content stays below 2**30, where a Pico's integers would start to need the heap.
 """
 
+from vital.startup import at_start
+
 MESSAGES: "list[Message]" = []
 
 VITAL = "vital"
@@ -25,6 +27,7 @@ class Message:
         self._bits = 0
         MESSAGES.append(self)
 
+    @at_start
     def number(self, name: str, bits: int, choices: "tuple[bytes, ...]" = ()) -> "tuple[int, int]":
         """Adds a field to the content; gives its shift and its mask once shifted down."""
         shift = self._bits
@@ -34,6 +37,7 @@ class Message:
         self.fields.append((name, shift, bits, choices))
         return shift, (1 << bits) - 1
 
+    @at_start
     def flag(self, name: str) -> int:
         return 1 << self.number(name, 1)[0]
 

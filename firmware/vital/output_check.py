@@ -4,7 +4,7 @@ from micropython import const
 
 from vital import causes
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vital.alarms import Alarms
 

@@ -3,13 +3,13 @@
 from micropython import const
 
 from vital import causes, events, messages
-from vital.announcer import Announcer
 from vital.link import BUSES
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from drivers.mcp2515 import Mcp2515, Outgoing
     from vital.alarms import Alarms
+    from vital.announcer import Announcer
     from vital.journal import Journal
     from vital.link import Link
 
@@ -26,9 +26,10 @@ class Pair:
         frames: "tuple[Outgoing, ...]",
         alarms: "Alarms",
         journal: "Journal",
+        announcer: "Announcer",
     ) -> None:
         self.link = link
-        self.announcer = Announcer()
+        self.announcer = announcer
         self.healthy = False
         self._role = role
         self._buses = buses
@@ -47,7 +48,7 @@ class Pair:
             while (can_id := bus.receive()) >= 0:
                 link.accept(index, can_id, bus.data)
         link.judge(elapsed_ms)
-        self.announcer.step(elapsed_ms)
+        self.announcer.now_ms = self.announcer.now_ms + elapsed_ms & 0xFFFF
         if link.up != self._was_up:
             self._was_up = link.up
             self._journal.record(events.LINK, link.up)

@@ -1,10 +1,12 @@
 """The console reports that every application has: versions, cycle, link and faults."""
 
-from vital.causes import CAUSES, CODES
+from micropython import const
+
 from vital.events import START_REASONS
 from vital.link import BUSES, TALLIES
+from vital.texts import CAUSE, CODES, DETAIL, NAME
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vital.console_words import Words
     from vital.console_writer import Writer
@@ -32,18 +34,13 @@ class Reports:
         console.report(b"inputs", b"each 74HC165's lines, nearest chip first", chips, self._inputs)
         console.report(b"outputs", b"each 74HC595's lines, as set", chips, self._outputs)
         self._chosen = 0
-        self._codes = bytes(sorted(CAUSES))
 
     def _choose(self, words: "Words") -> "bytes | None":
-        for code in self._codes:
-            if words.count == 2 and words.matches(1, CAUSES[code][0]):
-                self._chosen = code
-                return None
-        return b"give the name of a fault or a disturbance"
+        self._chosen = self._system.texts.code_named(words, 1) if words.count == 2 else 0
+        return None if self._chosen else b"give the name of a fault or a disturbance"
 
     def _explain(self, out: "Writer", index: int) -> None:
-        _, _, _, cause, remedy = CAUSES[self._chosen]
-        out.text(b"remedy" if index else b"cause", remedy if index else cause)
+        self._system.texts.show(out, b"remedy" if index else b"cause", self._chosen, CAUSE + index)
 
     def _inputs(self, out: "Writer", chip: int) -> None:
         out.number(b"chip", chip)
@@ -79,9 +76,8 @@ class Reports:
         if index >= alarms.count:
             return
         code = alarms.raised[index]
-        name, _, detail, _, _ = CAUSES[code]
-        out.text(b"name", name)
+        self._system.texts.show(out, b"name", code, NAME)
         out.text(b"kind", b"fault" if alarms.is_fault[code] else b"disturbance")
-        out.text(b"of", detail)
+        self._system.texts.show(out, b"of", code, DETAIL)
         out.number(b"detail", alarms.details[code])
         out.flag(b"persists", alarms.persists(code))

@@ -5,13 +5,16 @@ from array import array
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+from vital.startup import at_start
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from viper_types import ptr8, ptr32
 
 _POLYNOMIAL = const(0x5D6DCB)  # FlexRay's CRC-24: Hamming distance 6 at this length
 
 
+@at_start
 def _remainder(byte: int) -> int:
     crc = byte << 16
     for _ in range(8):

@@ -5,16 +5,18 @@ import gc
 import micropython
 from micropython import const
 
-from vital import causes, clock, events
+from vital import causes, clock, events, messages, startup
 from vital.alarms import Alarms
-from vital.console import Console
+from vital.announcer import Announcer
+from vital.console import STEP_US, Console
 from vital.journal import Journal
 from vital.link import Link, link_key
 from vital.output_check import OutputCheck
 from vital.pair import Pair
 from vital.reports import Reports
+from vital.texts import Texts
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 
@@ -32,9 +34,8 @@ if TYPE_CHECKING:
         def use_spare_time(self) -> None: ...
 
 
-# Journal and console stop this far into the cycle, so that half of it stays free.
-_SPARE_WORK_PERCENT = const(42)
 _JOURNAL_WRITE_US = const(900)
+_STARVED_CYCLES = const(16)  # journal and console get a turn after this many, however long the cycle
 
 
 class System:
@@ -43,11 +44,22 @@ class System:
         self.board = board
         self.role = "AB".index(image.role)
         self.journal = Journal(board.fram)
-        self.alarms = Alarms(self.journal, image.site["swapped_causes"])
+        self.alarms = Alarms(self.journal, image.site["disturbances"])
+        self.texts = Texts()
         self.link = Link(self.role, link_key(image.site_crc, image.firmware_crc), board.random_bits(24))
-        self.pair = Pair(self.role, self.link, board.buses, board.frames, self.alarms, self.journal)
+        self.pair = Pair(
+            self.role,
+            self.link,
+            board.buses,
+            board.frames,
+            self.alarms,
+            self.journal,
+            Announcer(image.site["announcements"]),
+        )
         self.console = Console(board.port, clock)
         self.cycle_us: int = image.site["cycle_ms"] * 1000
+        self._spare_until_us: int = image.site["spare_until_us"]  # how far into the cycle they may work
+        self._starved_cycles = 0
         self.cycles = 0
         self.last_work_us = 0
         self.worst_work_us = 0
@@ -72,6 +84,10 @@ class System:
     def run(self, application: "Application") -> None:
         """Never returns. From here on any allocation is an error, so no collection can pause a cycle."""
         gc.threshold(-1)
+        self.board.chain.forget_names()
+        self.image.site.clear()  # every part has taken what it needs
+        messages.MESSAGES.clear()
+        startup.shed(("vital", "drivers", "detection", self.image.application))
         gc.collect()
         self.heap_free_bytes = gc.mem_free()
         self.board.start_watchdog()
@@ -82,9 +98,7 @@ class System:
             elapsed_ms = clock.ticks_diff(started, counted) // 1000
             counted = clock.ticks_add(counted, elapsed_ms * 1000)
             self._vital_work(application, elapsed_ms)
-            self._spare_work(
-                application, clock.ticks_add(started, self.cycle_us * _SPARE_WORK_PERCENT // 100)
-            )
+            self._spare_work(application, clock.ticks_add(started, self._spare_until_us))
             now = clock.ticks_us()
             self._keep_statistics(clock.ticks_diff(now, started), elapsed_ms)
             due = clock.ticks_add(due, self.cycle_us)
@@ -114,10 +128,15 @@ class System:
         pair.send(application.vote, application.next_page() if pair.page_is_due() else 0)
 
     def _spare_work(self, application: "Application", deadline: int) -> None:
-        if clock.ticks_diff(deadline, clock.ticks_us()) > _JOURNAL_WRITE_US or self.cycles % 16 == 0:
+        left_us = clock.ticks_diff(deadline, clock.ticks_us())
+        self._starved_cycles += 1
+        if left_us > _JOURNAL_WRITE_US or self._starved_cycles >= _STARVED_CYCLES:
+            self._starved_cycles = 0
             self.journal.flush()
             application.use_spare_time()
-        self.console.serve(deadline)
+            left_us = STEP_US
+        if left_us >= STEP_US:
+            self.console.serve(deadline)
         if self._maintenance_in_cycles:
             self._maintenance_in_cycles -= 1
             if not self._maintenance_in_cycles:

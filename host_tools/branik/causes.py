@@ -1,9 +1,13 @@
 """The firmware's faults and disturbances, with their causes and remedies. The host reads them only here."""
 
+import ast
+import struct
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
+from itertools import accumulate
 
 from branik import firmware_modules
+from branik.resources import FIRMWARE_DIR
 
 
 @dataclass(frozen=True)
@@ -23,28 +27,29 @@ class Cause:
 @cache
 def all_causes() -> dict[int, Cause]:
     """By code, in rising order."""
-    for module in ("detection.causes", "crossing.causes"):
-        firmware_modules.load(module)
-    defined = firmware_modules.load("vital.causes").CAUSES
-    return {
-        code: Cause(code, name.decode(), is_fault, detail.decode(), cause.decode(), remedy.decode())
-        for code, (name, is_fault, detail, cause, remedy) in sorted(defined.items())
-    }
+    causes = {}
+    for package in ("vital", "detection", "crossing"):
+        statements = ast.parse((FIRMWARE_DIR / package / "causes.py").read_bytes()).body[1:]
+        for code, words in zip(statements[::2], statements[1::2], strict=True):
+            name, number = ast.unparse(code).split(" = ")
+            heading, cause, remedy = ast.literal_eval(ast.unparse(words)).splitlines()
+            kind, _, detail = heading.rstrip(".)").partition(" (")
+            is_fault = {"Fault": True, "Disturbance": False}[kind]
+            causes[int(number)] = Cause(int(number), name.lower(), is_fault, detail, cause, remedy)
+    return dict(sorted(causes.items()))
 
 
-def causes_table(is_fault: bool) -> str:
-    from branik.reference import table
-
-    rows = (
-        (code, f"`{one.name}`", one.detail, one.cause, one.remedy)
-        for code, one in all_causes().items()
-        if one.is_fault == is_fault
-    )
-    return table(("code", "name", "names the", "cause", "remedy"), rows)
-
-
-faults_table = partial(causes_table, True)
-disturbances_table = partial(causes_table, False)
+def texts_file() -> bytes:
+    """What `vital.texts` reads."""
+    layout = firmware_modules.load("vital.texts")
+    causes = [all_causes().get(code) for code in range(layout.CODES)]
+    words = [(c.name, c.detail, c.cause, c.remedy) if c else ("none", "", "", "") for c in causes]
+    texts = [text.encode() for parts in words for text in parts]
+    initials = bytes(ord(cause.name[0]) if cause else 0 for cause in causes)
+    if len(longest := max(texts, key=len)) > layout.LONGEST:
+        raise ValueError(f"a cause's text is too long for the firmware: {longest.decode()}")
+    offsets = list(accumulate(map(len, texts), initial=2 * (len(texts) + 1) + len(initials)))
+    return struct.pack(f"<{len(offsets)}H", *offsets) + initials + b"".join(texts)
 
 
 def cause_name(code: int) -> str:

@@ -59,17 +59,16 @@ class Sensor:
         self._step_sweeps = round(_STEP_S * self._sample_hz / self._slots)
         self._ring = np.full((2 * self._step_sweeps, self._slots), sum(table["idle"]) // 2, np.uint8)
         self._sweeps = 0
-        self._clock_mask: int = firmware_modules.load("detection.point").CLOCK_MASK
+        self._layout = firmware_modules.load("detection.points")
         self._detector = firmware_modules.load("detection.detector").Detector(
-            table | {"heads": 4}, self._ring.data.cast("B"), [self], self, lambda *wheel: None
+            table | {"heads": 4, "wheels_a_cycle": 1000},
+            self._ring.data.cast("B"),
+            [self],
+            self,
+            lambda *wheel: None,
         )
-        # A watcher is not told when, or on which head; the edges on their way to the point show both.
-        self._point = self._detector.points[0]
-        self._take_edge = self._point.edge
-        self._point.edge = self._edge
+        self._news = self._detector.points.latest  # a watcher's arguments leave out when, and on which heads
         self._touched_s = 0.0
-        self._heads_damped = 0
-        self._edge_s: float | None = None
         self._lasting: dict[tuple[int, int], int] = {}  # each fault's place in the findings
 
     def feed(self, rows: Floats) -> None:
@@ -88,7 +87,7 @@ class Sensor:
             self._detector.step(self._sweeps % len(self._ring) * self._slots)
 
     def finish(self) -> None:
-        if self._point.damped:
+        if self._detector.points.state[self._layout.DAMPED]:
             self._found.cut_off.append(self._touched_s)
 
     def _seconds(self, samples: int) -> float:
@@ -98,27 +97,35 @@ class Sensor:
     def _now_s(self) -> float:
         return self._seconds(self._sweeps * self._slots)
 
-    def _edge(self, head: int, time: int) -> int:
+    @property
+    def _news_s(self) -> float:
         now = self._sweeps * self._slots
-        t = self._edge_s = round(self._seconds(now - ((now - time) & self._clock_mask)) - self._filter_s, 6)
-        if not self._point.damped:
-            self._touched_s = t
-            self._heads_damped = 0
-        direction: int = self._take_edge(head, time)
-        self._edge_s = None
-        self._heads_damped |= self._point.damped
-        if self._point.damped:
-            return direction
-        if self._touched_s - self._start_s < self._filter_s:
+        return round(
+            self._seconds(now - ((now - self._news[4]) & self._layout.CLOCK_MASK)) - self._filter_s, 6
+        )
+
+    def _was_cut_off(self) -> bool:
+        if was_there_first := self._touched_s - self._start_s < self._filter_s:
             self._found.cut_off.append(self._touched_s)
-        elif direction:
-            self._found.wheels.append(Wheel(t, direction, round(self._point.last_speed_mms * 0.0036, 2)))
-        elif self._heads_damped == 3:
-            self._found.backed_out.append(t)
+        return was_there_first
+
+    def touched(self, direction: int) -> None:
+        self._touched_s = self._news_s
+
+    def passed(self, direction: int, speed_mms: int) -> None:
+        if not self._was_cut_off():
+            self._found.wheels.append(Wheel(self._news_s, direction, round(speed_mms * 0.0036, 2)))
+
+    def backed(self, direction: int) -> None:
+        if self._was_cut_off():
+            return
+        if self._news[3]:
+            self._found.backed_out.append(self._news_s)
         else:
-            length_ms = round((t - self._touched_s) * 1000, 3)
-            self._found.one_head_pulses.append(OneHeadPulse(self._touched_s, _HEADS[head], length_ms))
-        return direction
+            length_ms = round((self._news_s - self._touched_s) * 1000, 3)
+            self._found.one_head_pulses.append(
+                OneHeadPulse(self._touched_s, _HEADS[direction < 0], length_ms)
+            )
 
     def report(self, code: int, detail: int = 0) -> None:
         """The detector repeats a fault at every step for as long as it lasts."""
@@ -134,11 +141,11 @@ class Sensor:
         faults.append(HeadFault(self._now_s, head, cause.name, self._now_s))
 
     def miscounted(self) -> None:
-        t = self._now_s if self._edge_s is None else self._edge_s
-        if t not in self._found.disturbed[-1:]:
-            self._found.disturbed.append(t)
+        if self._news_s not in self._found.disturbed[-1:]:
+            self._found.disturbed.append(self._news_s)
 
-    def _seen_in_the_edges(self, *_: int) -> None:
-        """The rest of a watcher's calls add nothing here."""
+    def failed(self, is_faulty: bool) -> None:
+        """`report` has heard of it already."""
 
-    touched = passed = backed = failed = _seen_in_the_edges
+    def forget_wheel(self) -> None:
+        """So it has of the lost edges that lead to this."""

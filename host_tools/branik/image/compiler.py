@@ -9,6 +9,7 @@ import mpy_cross
 
 from branik.errors import UserError
 from branik.image.contents import Compiler, as_source
+from branik.image.shrink import shrunk
 
 PICO = "armv6m"
 
@@ -17,7 +18,7 @@ PICO = "armv6m"
 def _compile(path: str, source: bytes, architecture: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
-        given.write_bytes(source)
+        given.write_bytes(shrunk(path, source))
         # -s keeps this machine's paths out of the result, which makes a build reproducible.
         command = [mpy_cross.mpy_cross, f"-march={architecture}", "-s", path, "-o", str(made), str(given)]
         result = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from branik import __version__, table
+from branik.causes import texts_file
 from branik.resources import FIRMWARE_DIR
 from branik.site import Site
 
@@ -40,7 +41,13 @@ def sources(role: Role) -> list[str]:
         return sorted(f"{name}/{path.name}" for path in (FIRMWARE_DIR / name).glob("[a-z_]*.py"))
 
     if role == "rig":
-        platform = ["vital/__init__.py", "vital/clock.py", "vital/events.py", "vital/image.py"]
+        platform = [
+            "vital/__init__.py",
+            "vital/clock.py",
+            "vital/events.py",
+            "vital/image.py",
+            "vital/startup.py",
+        ]
         return [*platform, *(f"drivers/{name}.py" for name in _RIG_DRIVERS), *package("rig")]
     modules = [path for name in ("vital", "detection", "crossing", "drivers") for path in package(name)]
     return [path for path in modules if path != "drivers/edge_player.py"]
@@ -48,6 +55,8 @@ def sources(role: Role) -> list[str]:
 
 def contents(site: Site, role: Role, compiler: Compiler = as_source) -> Contents:
     firmware = dict([as_source("main.py"), *map(compiler, sources(role))])
+    if role != "rig":
+        firmware["texts.bin"] = texts_file()
     site_json = _json(table.rig_table() if role == "rig" else table.crossing_table(site))
     firmware_crc, site_crc = zlib.crc32(b"".join(firmware.values())), zlib.crc32(site_json)
     label = {

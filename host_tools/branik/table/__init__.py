@@ -1,6 +1,7 @@
 """Compiles a validated site and the pin maps into the table of integers that the firmware runs on."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from branik import wiring
@@ -20,6 +21,10 @@ def wheel_sample(current_ma: float) -> float:
     """What the 8-bit ADC reads for a loop current."""
     values = wiring.controller().values
     return current_ma * values.wheel_shunt_ohm * 256 / values.vref_mv
+
+
+def _is_large(site: Site) -> bool:
+    return len(site.points()) > 8 or len(site.lamps()) > 8
 
 
 def detection_table(site: Site) -> Table:
@@ -55,13 +60,22 @@ def detection_table(site: Site) -> Table:
         "idle": band_of(site.detection.idle_ma),
         "damped": band_of(site.detection.damped_ma),
         "filter_sweeps": SPIKE_FILTER_US * SAMPLE_HZ // slots // 1_000_000,
+        "wheels_a_cycle": 4 if _is_large(site) else 3,
         "one_head_pulses": site.detection.one_head_pulses,
         "full_scale_ua": board.values.vref_mv * 1000 // board.values.wheel_shunt_ohm,
     }
 
 
-def _wiring_table(board: wiring.Board) -> Table:
-    return {"pins": board.pins, "outputs": board.lines("outputs"), "inputs": board.lines("inputs")}
+def _is_first_of_its_kind(line: str) -> bool:
+    """A controller takes numbered lines as a group, and every name costs it heap while it starts."""
+    number = line.rpartition(".")[2]
+    return not line.startswith("back.") and (not number.isdigit() or number == "0")
+
+
+def _wiring_table(board: wiring.Board, is_needed: Callable[[str], bool] = bool) -> Table:
+    chains = ("outputs", "inputs")
+    lines = {chain: {n: bit for n, bit in board.lines(chain).items() if is_needed(n)} for chain in chains}
+    return {"pins": board.pins, "chips": max(len(board.chains[chain]) for chain in chains), **lines}
 
 
 def crossing_table(site: Site) -> Table:
@@ -85,7 +99,7 @@ def crossing_table(site: Site) -> Table:
             "barrier": site.booms(),
             "approach": site.approaches(),
         },
-        "wiring": _wiring_table(board)
+        "wiring": _wiring_table(board, _is_first_of_its_kind)
         | {
             "read_back": read_back,
             "can_crystal_hz": board.values.can_crystal_hz,
@@ -96,7 +110,11 @@ def crossing_table(site: Site) -> Table:
         **road.barriers_table(site),
         **road.meters_table(site),
         **road.fittings_table(site),
-        "swapped_causes": road.swapped_causes(site),
+        "disturbances": road.disturbances(site),
+        # Journal and console leave half of the cycle free, or three tenths on a large site.
+        "spare_until_us": 13_100 if _is_large(site) else 9_100,
+        # Two long trains that cross at once leave some 200 wheels waiting.
+        "announcements": 128 * max(len(site.track), 2),
         "sections": len(site.sections()),
         "tracks": [tracks.track_table(site, track) for track in site.track],
         "points": [

@@ -169,8 +169,8 @@ def fittings_table(site: Site) -> Table:
     return {"fittings": fittings | {"scales": scales}} if fittings else {}
 
 
-def swapped_causes(site: Site) -> list[int]:
-    """The causes to which this site gives another severity than their usual one."""
+def disturbances(site: Site) -> list[int]:
+    """The causes that are no fault on this site."""
     signals, barriers = site.road_signals, site.barriers
     chosen = dict.fromkeys(("lamp_dark", "lamp_overloaded"), signals.on_lamp_failure)
     chosen["filament_failed"] = signals.on_filament_failure
@@ -178,8 +178,4 @@ def swapped_causes(site: Site) -> list[int]:
         chosen["boom_lamps_failed"] = barriers.boom_lamps.on_failure
     if barriers and barriers.heaters:
         chosen["heaters_failed"] = barriers.heaters.on_failure
-    return [
-        cause.code
-        for cause in all_causes().values()
-        if cause.name in chosen and cause.is_fault != (chosen[cause.name] == "fault")
-    ]
+    return [code for code, cause in all_causes().items() if chosen.get(cause.name, cause.kind) != "fault"]

@@ -81,7 +81,9 @@ def _hardware_modules(core: Core, port: usb.Usb) -> "dict[str, Any]":
         ),
     }
     if _IS_MICROPYTHON:
-        modules["sys"] = _Module(stdin=port, stdout=port, print_exception=print_exception)
+        modules["sys"] = _Module(
+            modules=sys.modules, stdin=port, stdout=port, print_exception=print_exception
+        )
     else:
         vars(sys).update(stdin=port, stdout=port, print_exception=print_exception)
         vars(modules["micropython"]).update(viper=micropython.viper, native=micropython.native)
