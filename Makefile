@@ -1,13 +1,15 @@
 # Every target sets up .venv by itself. Python 3.11 or later is needed: make PYTHON=python3.12 ...
 PYTHON ?= python3
 BENCH ?= bench.toml
+SCALE ?= 1
+SEED ?= 0
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test test-emulated flash lint docs picture
+.PHONY: help install demo test evidence evidence-slice test-emulated flash lint docs picture
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -19,6 +21,12 @@ demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault
 
 test: $(INSTALLED) ## Run the unit, host and bench tests
 	$(BIN)/pytest -n auto
+
+evidence: $(INSTALLED) ## Run the safety evidence into reports/evidence.html; SCALE=4 runs more
+	@$(BIN)/branik evidence --scale '$(SCALE)' --seed '$(SEED)'
+
+evidence-slice: $(INSTALLED) ## Run a minute's seeded sample of the evidence
+	@$(BIN)/branik evidence --slice --seed '$(SEED)' --report reports/evidence-slice.html
 
 flash: $(INSTALLED) ## Flash the boards of bench.toml, or of BENCH=FILE
 	@$(BIN)/branik flash --bench '$(BENCH)'

@@ -14,6 +14,7 @@ from branik.cli import (
     can,
     check,
     console,
+    evidence,
     flash,
     init,
     log,
@@ -54,6 +55,7 @@ app.command()(can.can)
 app.command()(can.dbc)
 app.command()(replay.replay)
 app.command()(panel.panel)
+app.command()(evidence.evidence)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,114 @@
+"""`branik evidence`: runs the long tests of the shipped firmware and writes one report."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from branik.errors import UserError
+from branik.evidence import PARTS
+from branik.terminal import plain
+
+if TYPE_CHECKING:
+    from branik.evidence.report import Report
+
+MOST_SCALE = 100
+MOST_JOBS = 256
+_FINDINGS_PRINTED = 20
+_LOG_EVERY_S = 30
+
+
+def evidence(
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PART", help=f"Run this part alone; may be repeated. Parts: {', '.join(PARTS)}."
+        ),
+    ] = None,
+    is_slice: Annotated[bool, typer.Option("--slice", help="Run a minute's sample, as CI does.")] = False,
+    scale: Annotated[float, typer.Option(help=f"Multiply the number of cases, by up to {MOST_SCALE}.")] = 1,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same cases.")] = 0,
+    jobs: Annotated[int | None, typer.Option(help="Worker processes. Default: one for each core.")] = None,
+    report: Annotated[Path, typer.Option(metavar="F.html", help="Where the report goes.")] = Path(
+        "reports/evidence.html"
+    ),
+    as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON alone.")] = False,
+) -> None:
+    """Try to make the shipped firmware fail unsafely, and write one report."""
+    from branik.evidence.part import Part, Settings
+    from branik.evidence.report import Report, firmware_checksum
+    from branik.evidence.runner import all_cores, run_parts
+    from branik.pictures.output import check_writable
+    from branik.textfile import quoted, suggestion
+
+    for name in only or []:
+        if name not in PARTS:
+            raise UserError(f"--only: {quoted(name)} is not a known part. {suggestion(name, PARTS)}")
+    if not 0 < scale <= MOST_SCALE:
+        raise UserError(f"--scale: {scale:g} is out of range. Give more than 0 and at most {MOST_SCALE}.")
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        raise UserError(f"--jobs: {jobs} is out of range. Give 1 to {MOST_JOBS}.")
+    with suppress(OSError):  # the next line says what is wrong
+        report.parent.mkdir(exist_ok=True)
+    check_writable(report, "--report", ".html", ".htm")
+
+    parts = {name: cast(Part, import_module(PARTS[name])) for name in PARTS if not only or name in only}
+    settings, workers = Settings(seed, scale, is_slice), jobs or all_cores()
+    firmware, started_s = firmware_checksum(), time.monotonic()
+    with _progress() as progress:
+        outcomes = run_parts(parts, settings, workers, progress)
+    left_out = [name for name in PARTS if name not in parts]
+    done = Report(report, settings, firmware, outcomes, left_out, workers, time.monotonic() - started_s)
+    try:
+        done.write()
+    finally:
+        print(json.dumps(done.to_json()) if as_json else "\n".join(map(plain, _summary(done))))
+    raise typer.Exit(0 if done.verdict == "pass" else 1)
+
+
+def _summary(report: "Report") -> Iterator[str]:
+    from branik.evidence.report import shown
+
+    for outcome in report.outcomes:
+        section, findings = outcome.section, report.findings(outcome)
+        yield f"{section.title} ({section.bench}; {outcome.cpu_s:,.0f} s of CPU)"
+        yield from (f"  {label}: {shown(value)}" for label, value in section.figures.items())
+        for message, files in findings[:_FINDINGS_PRINTED]:
+            yield f"  FINDING: {message}"
+            for path in list(files)[:1]:
+                yield f"    {'branik run' if path.suffix == '.toml' else 'see'} {path}"
+        if len(findings) > _FINDINGS_PRINTED:
+            yield f"  and {len(findings) - _FINDINGS_PRINTED:,} more findings"
+    yield f"Firmware {report.firmware}, seed {report.settings.seed}. Report: {report.path}"
+    yield report.verdict.upper()
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, float, float], None]]:
+    """On standard error: a bar for each part on a terminal, else a line now and then."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
+
+    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    on_terminal = sys.stderr.isatty()
+    bars = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    tasks: dict[str, TaskID] = {}
+    logged_s = time.monotonic()
+
+    def show(part: str, done_s: float, total_s: float) -> None:
+        nonlocal logged_s
+        if part not in tasks:
+            tasks[part] = bars.add_task(part, total=total_s)
+        bars.update(tasks[part], completed=done_s)
+        if not on_terminal and time.monotonic() - logged_s >= _LOG_EVERY_S:
+            logged_s = time.monotonic()
+            print(", ".join(f"{t.description} {t.percentage:.0f} %" for t in bars.tasks), file=sys.stderr)
+
+    with bars if on_terminal else nullcontext():
+        yield show

@@ -1,0 +1,12 @@
+"""`branik evidence`: tests of the shipped firmware that are too long for `make test`, with one report.
+
+A part is a module with two functions, and a line in PARTS:
+
+    def jobs(settings: Settings) -> Iterable[Job[Tally]]
+    def section(settings: Settings, results: list[Tally]) -> Section
+
+Jobs run in other processes and in any order. Their results come back in the order in which they were given.
+"""
+
+# Each part's name for --only, and its module, in the report's order.
+PARTS: dict[str, str] = {}
