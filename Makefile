@@ -9,7 +9,7 @@ STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test evidence evidence-slice test-emulated flash lint docs picture
+.PHONY: help install demo test evidence evidence-slice flash test-emulated bench lint docs picture
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -34,6 +34,10 @@ flash: $(INSTALLED) ## Flash the boards of bench.toml, or of BENCH=FILE
 test-emulated: $(INSTALLED) ## Boot the built images on emulated Picos; needs the MicroPython runtime
 	$(BIN)/pytest -m emulated
 	$(BIN)/pytest hil_tests/test_2_bench_model.py --bench emulated
+
+bench: $(INSTALLED) ## Measure the figures of docs/figures.md that need no runtime; use an idle machine
+	$(BIN)/python benchmarks/pair.py
+	$(BIN)/python benchmarks/replay.py
 
 lint: $(INSTALLED) typings/.installed ## Check style and types of host and firmware
 	$(BIN)/ruff check .

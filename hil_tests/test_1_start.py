@@ -3,7 +3,20 @@
 import pytest
 
 from branik.errors import UserError
-from plays import ONE_CLOSURE, SYSTEMS, command, ends_at_rest, fault, stays_healthy, train, values
+from branik.image.contents import contents
+from branik.scenario import Command
+from plays import (
+    ONE_CLOSURE,
+    SYSTEMS,
+    command,
+    ends_at_rest,
+    fault,
+    raised,
+    stays_healthy,
+    train,
+    values,
+    variant,
+)
 
 
 def test_a_pair_that_has_just_started_keeps_the_road_closed_and_the_relays_down(pair):
@@ -44,6 +57,33 @@ def test_a_board_with_the_other_roles_strap_never_becomes_healthy(pair):
     with pytest.raises(UserError, match="do not become healthy"):
         session.commission()
     assert "wrong_strap" in [row["name"] for row in pair.ask("B", "faults")]
+
+
+@pytest.mark.parametrize(
+    ("flashed", "cause"),
+    [({"role": "A"}, "same_role"), ({"site": variant(hold_s=0.6)}, "partner_differs")],
+    ids=["the same role", "another site"],
+)
+def test_a_partner_that_is_flashed_wrongly_never_lets_either_become_healthy(
+    pair, monkeypatch, flashed, cause
+):
+    if pair.bench_name != "virtual":
+        pytest.skip("only the virtual bench can be flashed wrongly by a test")
+
+    def wrong_for_b(site, role, compiler):
+        return contents(
+            **{"site": site, "role": role, "compiler": compiler} | (flashed if role == "B" else {})
+        )
+
+    monkeypatch.setattr("branik.bench.virtual.contents", wrong_for_b)
+    session = pair.open(straps=("A", flashed.get("role", "B")))
+    session.begin()
+    session.run_for(1.2)
+    session.command(Command(at_s=0, do="basic_state"))
+    session.run_for(0.3)
+    wires = session.recording(session.now_s).wires
+    assert wires["healthy.A"] == wires["healthy.B"] == wires["hold.A"] == [(0, False)]
+    assert all(cause in raised(pair, system) for system in SYSTEMS)
 
 
 def test_switching_on_by_hand_holds_the_road_until_it_is_switched_off(pair):

@@ -121,6 +121,24 @@ def test_the_road_can_be_closed_from_a_console_with_no_key(pair):
     assert session.wires.levels["healthy.A"]
 
 
+def test_typed_commands_take_a_sections_a_tracks_or_an_approachs_name(pair):
+    session = pair.start(1)
+    turn_service_key(session)
+    marked = marks(pair)
+    for line in ("block 1", "unblock 1.RIGHT", "reset_section 1.b"):
+        session.console("A").do(line)
+        session.run_for(0.2)
+    with pytest.raises(Refused, match="give one name"):
+        session.console("A").do("block 1.B")
+    assert [row["blocked"] for row in pair.ask("B", "approaches")] == [True, False]
+    told = [
+        entry.text for entry in recorded_since(pair, marked) if (entry.system, entry.kind) == ("B", "command")
+    ]
+    assert told == [
+        f"{what} by partner: done" for what in ("block 1", "unblock 1.right", "reset_section 1.B")
+    ]
+
+
 def test_with_the_service_key_typed_commands_reach_both_systems_and_their_journals(pair):
     session = pair.start(
         1, fault=[fault("head_short", "1.P4.L", 0.6, 1.2)], command=[command("reset_faults", 0.9)]

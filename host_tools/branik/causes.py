@@ -3,7 +3,7 @@
 import ast
 import struct
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 
 from branik import firmware_modules
@@ -50,6 +50,21 @@ def texts_file() -> bytes:
         raise ValueError(f"a cause's text is too long for the firmware: {longest.decode()}")
     offsets = list(accumulate(map(len, texts), initial=2 * (len(texts) + 1) + len(initials)))
     return struct.pack(f"<{len(offsets)}H", *offsets) + initials + b"".join(texts)
+
+
+def causes_table(is_fault: bool) -> str:
+    from branik.reference import table
+
+    rows = (
+        (code, f"`{one.name}`", one.detail, one.cause, one.remedy)
+        for code, one in all_causes().items()
+        if one.is_fault == is_fault
+    )
+    return table(("code", "name", "names the", "cause", "remedy"), rows)
+
+
+faults_table = partial(causes_table, True)
+disturbances_table = partial(causes_table, False)
 
 
 def cause_name(code: int) -> str:

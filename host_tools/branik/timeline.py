@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rich.console import Console
 from rich.table import Table
@@ -10,7 +11,7 @@ from rich.text import Text
 from branik.judge.visits import find_visits
 from branik.recording import Wheel
 from branik.result import Event, Result
-from branik.scenario import Scenario
+from branik.scenario import Scenario, Value
 from branik.terminal import plain
 
 # Time, who or what, what happened, style.
@@ -29,8 +30,8 @@ _WORDS: dict[tuple[str, bool | str], tuple[str, str, str]] = {
     ("protected", False): ("rail side", "{} shows not protected", ""),
     ("lamp", True): ("road", "{} on", "dim"),
     ("lamp", False): ("road", "{} off", "dim"),
-    ("down", True): ("road", "barrier {} down", "dim"),
-    ("down", False): ("road", "barrier {} leaves the down position", "dim"),
+    ("down", True): ("road", "down: barrier {}", "dim"),
+    ("down", False): ("road", "no longer down: barrier {}", "dim"),
     ("boom_lamps", True): ("road", "boom lamps flash", "dim"),
     ("boom_lamps", False): ("road", "boom lamps off", "dim"),
     ("heater", True): ("cabinet", "heaters on", "dim"),
@@ -39,6 +40,7 @@ _WORDS: dict[tuple[str, bool | str], tuple[str, str, str]] = {
     ("section", "occupied"): ("section", "{} occupied", "dim"),
     ("section", "disturbed"): ("section", "{} disturbed", "yellow"),
 }
+_TOGETHER_S = 0.05
 _AT_REST = {"warning": False, "barriers": "up", "healthy": True, "section": "clear"}
 
 
@@ -123,9 +125,24 @@ def _scenario_rows(scenario: Scenario) -> Iterator[Row]:
         yield command.at_s, "operator", f"{command.do} {command.target or ''}".strip(), "blue"
 
 
+def _joined(events: list[Event]) -> list[Event]:
+    """Lamps or booms that change together become one event, named after them all."""
+    joined: list[Event] = []
+    latest: dict[tuple[str, Value], int] = {}
+    for event in events:
+        kind, _, name = event.signal.partition(".")
+        place = latest.get((kind, event.value))
+        if kind in ("lamp", "down") and place is not None and event.t - joined[place].t < _TOGETHER_S:
+            joined[place] = replace(joined[place], signal=f"{joined[place].signal}, {name}")
+        else:
+            latest[kind, event.value] = len(joined)
+            joined.append(event)
+    return joined
+
+
 def _signal_rows(events: list[Event]) -> Iterator[Row]:
     last_end = "up"
-    for event in events:
+    for event in _joined(events):
         kind, _, name = event.signal.partition(".")
         if event.t == 0 and (kind == "lamp" or event.value == _AT_REST.get(kind, False)):
             continue
