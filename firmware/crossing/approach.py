@@ -206,9 +206,9 @@ class Approach:
         soonest_ms = self._arrival.soonest_ms(speed_mms)
         delay_ms = min(soonest_ms - self._warning_ms - _REACTION_MS, self._max_delay_ms)
         left_ms = delay_ms - self._since_strike_ms
+        self.arrival_ms = soonest_ms - self._since_strike_ms
         if self.mode == MEASURING or left_ms < self.delay_left_ms:
             self.delay_left_ms = left_ms
-            self.arrival_ms = soonest_ms - self._since_strike_ms
             self._journal.record(events.DELAY, self.number, max(delay_ms, 0), speed_mms)
         if self.delay_left_ms > 0:
             self.mode = DELAYED
