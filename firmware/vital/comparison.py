@@ -28,13 +28,13 @@ class Comparison:
             self._changed_ms[index] = self._now_ms
 
     def disagrees(self, index: int, heard: int) -> bool:
+        now_ms = self._now_ms
+        is_settled = now_ms - self._changed_ms[index] & _CLOCK_MASK >= _SETTLED_MS
+        if is_settled:
+            self._changed_ms[index] = now_ms - _SETTLED_MS  # so that the clock cannot wrap past it
         if heard == self.own[index]:
             self._differs_since_ms[index] = _AGREED
             return False
-        now_ms = self._now_ms
         if self._differs_since_ms[index] == _AGREED:
             self._differs_since_ms[index] = now_ms
-        return (
-            now_ms - self._changed_ms[index] & _CLOCK_MASK >= _SETTLED_MS
-            and now_ms - self._differs_since_ms[index] & _CLOCK_MASK >= _LASTING_MS
-        )
+        return is_settled and now_ms - self._differs_since_ms[index] & _CLOCK_MASK >= _LASTING_MS
