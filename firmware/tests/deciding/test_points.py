@@ -1,0 +1,172 @@
+"""From edges to wheels: counting, direction and speed at one counting point."""
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from detection import points
+from detection.points import BACKED, MISCOUNTED, PASSED, TOUCHED, Points
+
+HZ = 320_000
+WRAP = 1 << 29
+HEADS = {"H": 0, "L": 1}
+KINDS = {"-": 0, "+": 1, "?": 2, "!": 3}  # idle, damped, strayed, returned
+
+
+class Point:
+    """The third of four points."""
+
+    def __init__(self, one_head_pulses=2, count=4, number=2):
+        self.points = Points(count, HZ, one_head_pulses)
+        self.number = number
+
+    def feed(self, edges, times=None):
+        """`edges` are like "H+ L+ H- L-"; `times` are in samples."""
+        edges = edges.split()
+        for (head, kind), time in zip(edges, times or range(0, 1000 * len(edges), 1000)):
+            word = 77 << 8 | 2 * self.number + HEADS[head] << 2 | KINDS[kind]
+            self.points.take(memoryview(word.to_bytes(4, "little")), 1, time - 77)
+        return self
+
+    def news(self):
+        """Each piece's kind, whether rising, value and time."""
+        pieces = []
+        while self.points.queue[points.WAITING]:
+            self.points.pop()
+            kind, number, *rest = self.points.latest
+            assert number == self.number
+            pieces.append((kind, *rest))
+        return pieces
+
+    def kinds(self):
+        return [piece[0] for piece in self.news()]
+
+    def speed_mms(self):
+        kind, _, speed_mms, _ = self.news()[-1]
+        assert kind == PASSED
+        assert self.points.state[points.ROW * self.number + points.SPEED] == speed_mms
+        return speed_mms
+
+
+@pytest.mark.parametrize(("edges", "rising"), [("H+ L+ H- L-", 1), ("L+ H+ L- H-", 0)])
+def test_a_wheel_counts_once_it_has_passed_both_heads_and_their_order_gives_its_direction(edges, rising):
+    news = Point().feed(edges, [100, 1100, 2100, 3100]).news()
+    assert news == [(TOUCHED, rising, 0, 100), (PASSED, rising, 40_000, 3100)]
+
+
+@pytest.mark.parametrize(
+    ("edges", "saw_both"), [("H+ H-", 0), ("H+ L+ L- H-", 1), ("H+ L+ H- H+ L- H-", 1), ("L+ H+ H- L-", 1)]
+)
+def test_a_wheel_that_goes_back_is_not_counted(edges, saw_both):
+    touched, backed = Point().feed(edges).news()
+    assert backed[:3] == (BACKED, touched[1], saw_both)
+
+
+@given(st.lists(st.sampled_from([-1, 1]), max_size=60), st.integers(0, WRAP - 1))
+@example([1, 1, -1, 1, 1, -1, 1, 1, -1, -1, -1, -1, 1, -1, -1, -1, -1, -1], WRAP - 5000)
+def test_the_count_stays_exact_under_any_rocking(steps, start):
+    """Wheels stand four steps apart: clear, on H, on both, on L."""
+    point = Point(one_head_pulses=100)
+    place = counted = 0
+    for number, step in enumerate(steps):
+        edge = ("H+", "L+", "H-", "L-")[place % 4] if step > 0 else ("L+", "H-", "L-", "H+")[place % 4]
+        point.feed(edge, [start + 1000 * number])
+        place += step
+        counted += sum(2 * rising - 1 for kind, rising, *_ in point.news() if kind == PASSED)
+        assert abs(place - 4 * counted) < 4
+
+
+@given(st.integers(300, 97_200), st.integers(150, 350), st.integers(150, 350), st.integers(0, WRAP - 1))
+@example(27_778, 150, 350, 0)
+@example(44_444, 350, 150, WRAP - 100)
+@example(44_444, 220, 220, WRAP - 1200)
+@example(44_444, 220, 220, WRAP - 2000)
+def test_speed_is_true_whatever_the_heads_lengths_and_across_the_clocks_wrap(speed_mms, h_mm, l_mm, start):
+    places_mm = [0, h_mm / 2 + 125 - l_mm / 2, h_mm, h_mm / 2 + 125 + l_mm / 2]
+    times = [start + round(place * HZ / speed_mms) for place in places_mm]
+    assert Point().feed("H+ L+ H- L-", times).speed_mms() == pytest.approx(speed_mms, rel=0.004)
+
+
+@pytest.mark.parametrize(
+    ("times", "speed_mms"),
+    [
+        ([0, 1500, 4000, 4500], 40_000),
+        ([0, 1500, 4001, 4501], 0),
+        ([0, 500, 3000, 4500], 40_000),
+        ([0, 500, 3001, 4501], 0),
+    ],
+)
+def test_a_pulse_that_would_be_more_than_500_mm_long_gives_no_speed(times, speed_mms):
+    assert Point().feed("H+ L+ H- L-", times).speed_mms() == speed_mms
+
+
+def test_a_wheel_that_has_rocked_has_no_speed_but_the_next_one_has():
+    point = Point()
+    assert point.feed("H+ L+ H- H+ H- L-").speed_mms() == 0
+    assert point.feed("H+ L+ H- L-").speed_mms() == 40_000
+
+
+@pytest.mark.parametrize(("stood", "speed_mms"), [(20 * HZ, 40_000), (20 * HZ + 1, 0)])
+def test_a_wheel_that_has_stood_for_20_s_has_no_speed_even_if_the_clock_comes_round(stood, speed_mms):
+    point = Point().feed("H+", [WRAP - 500])
+    point.points.age(point.number, stood - 500)
+    assert point.feed("L+ H- L-", [500, 1500, 2500]).speed_mms() == speed_mms
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3])
+def test_one_head_pulses_in_a_row_may_mean_uncounted_axles(limit):
+    point = Point(limit)
+    for _ in range(2):
+        assert point.feed("L+ L- " * limit).kinds() == [TOUCHED, BACKED] * limit + [MISCOUNTED]
+
+
+@pytest.mark.parametrize("wheel", ["H+ L+ H- L-", "H+ L+ L- H-"])
+def test_a_wheel_on_both_heads_proves_them_alive(wheel):
+    assert MISCOUNTED not in Point().feed(f"H+ H- {wheel} H+ H-").kinds()
+
+
+@pytest.mark.parametrize("edges", ["H? H!", "L? L! H? H!", "H? H! H+ L+ H- L-", "L? L! H+ L+ H- L-"])
+def test_a_brief_blindness_with_no_wheel_about_costs_nothing(edges):
+    assert MISCOUNTED not in Point().feed(edges).kinds()
+
+
+@pytest.mark.parametrize("edges", ["H? L+", "L? H+", "H+ L?", "H? L?", "H? L? H!"])
+def test_a_blind_head_loses_the_count_if_the_other_sees_a_wheel_or_is_blind_too(edges):
+    assert Point().feed(edges).kinds().count(MISCOUNTED) == 1
+
+
+def test_it_knows_which_points_have_a_blind_head():
+    point = Point()
+    seen = []
+    for point.number, edge in ((2, "H?"), (0, "L?"), (2, "L?"), (2, "H!"), (2, "L!"), (0, "L!")):
+        seen.append(point.feed(edge).points.queue[points.BLIND_POINTS])
+    assert seen == [0b100, 0b101, 0b101, 0b101, 0b001, 0]
+
+
+def test_points_do_not_share_their_wheels():
+    point = Point(count=16)
+    for edge, time in zip(["H+", "L+", "H-", "L-"], range(0, 4000, 1000)):
+        for point.number in range(16):
+            point.feed(edge, [time * (point.number + 1)])
+    passed = []
+    for _ in range(32):
+        point.points.pop()
+        passed.append(tuple(point.points.latest[:4]))
+    assert passed[16:] == [(PASSED, number, 1, 40_000 // (number + 1)) for number in range(16)]
+
+
+def test_a_slot_beyond_the_last_point_is_passed_over():
+    point = Point(count=3)
+    words = b"".join((head << 2 | 1).to_bytes(4, "little") for head in (6, 4))
+    point.points.take(memoryview(words), 2, 0)
+    assert point.kinds() == [TOUCHED]
+
+
+@pytest.mark.parametrize(("count", "wheels"), [(8, 32), (9, 64), (16, 64)])
+def test_news_of_four_wheels_a_point_can_wait_and_more_is_known_to_be_lost(count, wheels):
+    point = Point(count=count)
+    point.feed("H+ L+ H- L-").news()
+    point.feed("H+ L+ H- L- " * wheels)
+    assert not point.points.queue[points.LOST]
+    assert point.feed("H+").points.queue[points.LOST]
+    assert point.kinds() == [TOUCHED, PASSED] * wheels
