@@ -138,6 +138,31 @@ def test_a_train_from_a_blocked_approach_still_closes_the_road_when_it_reaches_i
     assert any("blocked" in note for note in result.notes)
 
 
+def test_a_block_does_not_open_the_road_to_a_train_that_has_struck_in(pair):
+    result = pair.play(6.5, train=[train(160)], command=[command("block", 0.6, "1.left")])
+    assert values(result, "protected.1.left") == [False, True, False]
+    assert result.first("protected.1.left", False, after=0.5) < 0.8
+    assert result.passages[0].warning_s >= 3
+    assert values(result, "barriers") == ONE_CLOSURE
+
+
+def test_a_block_that_one_system_has_forgotten_is_a_fault_that_cannot_be_reset(pair):
+    commands = [command("block", 0, "all"), command("reset_faults", 2)]
+    pair.start(2.5, site=TWO_TRACKS, fault=[fault("power_off", "B", 0.4, 0.5)], command=commands).run_until(
+        2.5
+    )
+    assert "states_differ" in raised(pair, "A")
+    assert not pair.session.wires.levels["healthy.A"]
+
+
+def test_resetting_an_approach_does_not_open_the_road_to_a_train_that_its_halt_still_counts(pair):
+    site = variant(AUTO_OFF, track=[TRACK | {"halt": [{"between_m": HALTS["between"]}]}])
+    reset = command("reset_section_forced", 2.4, "1.A")
+    result = pair.play(5, site=site, train=[train(legs((160, 95), (0, 9)))], command=[reset])
+    assert result.value_at("section.1.HL", 5) == "disturbed"
+    assert values(result, "barriers") == ONE_CLOSURE[:3]
+
+
 def test_lifting_a_block_closes_the_road_for_a_train_inside_but_does_not_protect_it(pair):
     commands = [command("block", 0, "all"), command("unblock", 1.5, "1")]
     result = pair.play(3, train=[train(legs((160, 70), (0, 9)), start_m=-180)], command=commands)

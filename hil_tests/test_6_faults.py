@@ -14,6 +14,7 @@ from plays import (
     stays_healthy,
     train,
     values,
+    variant,
 )
 
 AT_S = 0.5
@@ -95,6 +96,27 @@ def test_a_dead_head_disturbs_its_sections_and_the_road_is_closed_in_time(pair, 
     assert values(result, "barriers") == ["up", "moving", "down"]
     assert result.passages[0].warning_s >= 3
     assert stays_healthy(result)
+
+
+@pytest.mark.parametrize("auto_off_s", [None, 4])
+@pytest.mark.parametrize("head", ["1.P1.H", "1.P1.L"])
+def test_a_head_that_sticks_at_the_damped_level_does_not_hide_a_train(pair, head, auto_off_s):
+    site = variant(auto_off_s=auto_off_s)
+    trains = [train(160, start_m=-450 if auto_off_s else -260)]
+    result = pair.play(
+        10.2 if auto_off_s else 6, site=site, train=trains, fault=[fault("head_spike", head, 0, 99)]
+    )
+    assert result.passages[0].warning_s >= 3
+    assert values(result, "barriers").count("up") == (2 if auto_off_s else 1)
+
+
+def test_a_conditional_reset_is_refused_after_the_sampler_was_blind(pair):
+    result = pair.play(
+        2,
+        fault=[fault("adc_frozen", system, 0.1, 0.8) for system in SYSTEMS],
+        command=[command("reset_section", 1.5, "1.A")],
+    )
+    assert values(result, "section.1.A")[-1] == "disturbed"
 
 
 def test_a_fault_latches_until_the_key_is_turned_after_its_cause_has_gone(pair):

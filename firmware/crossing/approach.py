@@ -43,6 +43,7 @@ class Approach:
         self.delay_left_ms = NEVER_MS
         self.doubt = False  # a passing sign of a train; the track takes it and clears it
         self.is_blocked = False  # by the operator: its trains are no demand, and are not protected
+        self.outlasts_block = False  # but for a train that had struck in before: its driver may count on it
         self._journal = journal
         self._arrival = Arrival(table, own["distance_cm"])
         self._halts = [sections[index] for index in own["pausing_halts"]]
@@ -51,7 +52,7 @@ class Approach:
         self._max_delay_ms: int = table["max_delay_ms"]
         self._auto_off_ms: int = table["auto_off_ms"]
         self._hold_until_clear: int = table["hold_until_clear"]
-        self._entering = 0  # a bit for each outer point with an inbound wheel that is not yet counted
+        self._entering = 0  # a bit for each outer point with a wheel that may be coming in
         self._struck_in = False  # every inbound axle came by an outer point
         self._was_switched_off = False
         self._fastest_mms = 0
@@ -85,14 +86,24 @@ class Approach:
         elif speed_mms > self._fastest_mms:
             self._delay_for(speed_mms)
 
+    def suspect(self, point: int, run_ms: int) -> None:
+        """A point whose one head may be stuck would let a train in uncounted, so it is a demand itself."""
+        self._entering |= point
+        self.turn_back()
+        if self.mode == QUIET:
+            self.mode = DUE
+            self._since_axle_ms = 0
+        self.hurry(run_ms)
+
     def shy_away(self, point: int) -> None:
-        """The wheel that struck in has gone back, or one of the heads is dead."""
+        """A wheel has left the point on the side that it came from, or one of the heads is dead."""
         self._entering &= ~point
         self.switch_on()
         self._settle()
 
-    def leave_site(self) -> bool:
+    def leave_site(self, point: int) -> bool:
         """False if there was no axle to leave."""
+        self._entering &= ~point
         if self.inbound:
             self.inbound -= 1
             self.switch_on()
@@ -100,6 +111,7 @@ class Approach:
         elif self.outbound:
             self.outbound -= 1
         else:
+            self._settle()
             return False
         return True
 
@@ -162,6 +174,11 @@ class Approach:
             return
         self._since_axle_ms = 0
 
+    def block(self, is_blocked: bool) -> None:
+        if is_blocked != self.is_blocked:
+            self.is_blocked = is_blocked
+            self.outlasts_block = self.mode != QUIET
+
     def empty(self) -> None:
         self.inbound = self.outbound = 0
         self._struck_in = False
@@ -220,5 +237,5 @@ class Approach:
         if not self.inbound and not self._entering:
             self.mode = QUIET
             self.arrival_ms = self.delay_left_ms = NEVER_MS
-            self._struck_in = self._was_switched_off = False
+            self._struck_in = self._was_switched_off = self.outlasts_block = False
             self._proving_ms = 0

@@ -22,7 +22,6 @@ class Commands:
         self.keys = keys.Keys()
         self.switched_on = False
         self.blocked = 0  # a bit for each approach
-        self.blocked_count = 0
         self._tracks = tracks
         self._alarms = alarms
         self._journal = journal
@@ -96,7 +95,7 @@ class Commands:
         return None if done else b"no such section"
 
     def _block(self, selected: int, blocks: bool) -> "bytes | None":
-        blocked = count = 0
+        blocked = 0
         found = False
         for track in self._tracks:
             for approach in track.approaches:
@@ -106,14 +105,12 @@ class Commands:
                     or selected == number + 1
                     or selected == keys.FIRST_TRACK + number // 2
                 ):
-                    approach.is_blocked = blocks
+                    approach.block(blocks)
                     track.is_idle = False
                     found = True
                 blocked |= approach.is_blocked << number
-                count += approach.is_blocked
         if blocked != self.blocked:
             self.blocked = blocked
-            self.blocked_count = count
             self._journal.record(events.BLOCKED, blocked)
             if blocks:
                 self._journal.bump(events.BLOCK_COUNTER)

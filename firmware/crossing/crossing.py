@@ -58,7 +58,7 @@ class Crossing:
         self._reopens_when_broken: int = table["reopens_when_broken"]
 
         count = table["sections"]
-        self._comparison = Comparison(count + 1)  # each section, then the vote
+        self._comparison = Comparison(count + 5)  # each section, the vote, and each track's blocks
         self._vote_index = count
         self._disturbed_sections = 0  # a bit for each
         self.sections = [Section(number, self._section_changed) for number in range(count)]
@@ -82,7 +82,7 @@ class Crossing:
         self._hold_left_ms = self._hold_ms
         self._healthy = False
         self._closed_for_fault = False
-        self._waiting_pairs = 0
+        self._waiting_pairs = self._blocked = 0
         # What the tracks ask for.
         self._arrival_ms = self._next_closure_ms = NEVER_MS
         self._protects = 0
@@ -109,7 +109,10 @@ class Crossing:
             self.pages.forget_partner()
         elif vote_is_new:
             hears_partner = partner_vote >> ASPECT_AT & ASPECT_MASK == self.signals.aspect
-            if self._comparison.disagrees(self._vote_index, partner_vote & COMPARED):
+            blocks_differ = self._comparison.disagrees(
+                self._vote_index + 1 + (partner_vote >> FLASH_AT & 3), partner_vote >> BLOCKS_AT & BLOCKS_MASK
+            )
+            if self._comparison.disagrees(self._vote_index, partner_vote & COMPARED) or blocks_differ:
                 self._alarms.report(causes.STATES_DIFFER)
         self.lamps.step(hears_partner, self.flasher.is_settled, self._healthy, elapsed_ms)
 
@@ -208,17 +211,19 @@ class Crossing:
                 self.flasher.begin_with(LEFT if self._role else RIGHT)  # its lamps may be dark
 
     def _cast_vote(self, wants_closed: bool) -> None:
-        vote = (
-            self.sequence.phase << PHASE_AT
-            | self.signals.aspect << ASPECT_AT
-            | (self.commands.blocked_count & BLOCKS_MASK) << BLOCKS_AT
-        )
+        blocked = self.commands.blocked
+        if blocked != self._blocked:
+            self._blocked = blocked
+            for track in range(4):
+                self._comparison.set(self._vote_index + 1 + track, blocked >> 2 * track & BLOCKS_MASK)
+        vote = self.sequence.phase << PHASE_AT | self.signals.aspect << ASPECT_AT
         if self.commands.switched_on:
             vote |= SWITCHED_ON
         self._comparison.set(self._vote_index, vote)
         vote |= (
             self.sequence.holds << HOLDS_AT | self.flasher.cycle << FLASH_AT | self._protects << PROTECTS_AT
         )
+        vote |= (blocked >> 2 * (self.flasher.cycle & 3) & BLOCKS_MASK) << BLOCKS_AT
         self.vote = vote | WANTS_CLOSED if wants_closed else vote
 
     def _section_changed(self, section: Section) -> None:

@@ -7,12 +7,12 @@ from vital.messages import ANNOUNCEMENT, PAGE, VOTE, Message
 
 WANTS_CLOSED = VOTE.flag("wants_closed")
 HOLDS_AT, HOLDS_MASK = VOTE.number("holds", 3)  # a bit for each pair of barriers
-# These four must be alike on both systems.
+# These three must be alike on both systems.
 PHASE_AT, _ = VOTE.number("phase", 3, PHASES)
 ASPECT_AT, ASPECT_MASK = VOTE.number("aspect", 3, ASPECTS)
-BLOCKS_AT, BLOCKS_MASK = VOTE.number("blocks", 2)  # how many approaches are blocked, modulo 4
 SWITCHED_ON = VOTE.flag("switched_on")
 COMPARED = (SWITCHED_ON << 1) - (1 << PHASE_AT)
+BLOCKS_AT, BLOCKS_MASK = VOTE.number("blocks", 2)  # the blocked approaches of track `flash_cycle` modulo 4
 FLASH_AT, FLASH_MASK = VOTE.number("flash_cycle", 7)
 PROTECTS_AT, PROTECTS_MASK = VOTE.number("protects", 8)
 

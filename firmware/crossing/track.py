@@ -30,6 +30,9 @@ class Track:
         self.road = RoadZone(number, sequence, journal)
         self.sections = tuple(sections[index] for index in own["sections"])
         self.covering = tuple(tuple(sections[index] for index in zone) for zone in own["zones"])
+        self._halts = tuple(tuple(sections[index] for index in side) for side in own["halts"])
+        for index in own["dead_ends"]:
+            sections[index].is_dead_end = True
         self.demand = False
         self.arrival_ms = 0  # the soonest that a train can be on the road
         self.is_trusted = False  # no section is disturbed or waiting for a sweep
@@ -52,7 +55,7 @@ class Track:
                 idle = False
             if approach.mode == DUE or approach.doubt:
                 approach.doubt = idle = False
-                if not approach.is_blocked:
+                if not approach.is_blocked or approach.outlasts_block:
                     demand = True
         self.demand = demand
         self.is_idle = idle
@@ -64,6 +67,9 @@ class Track:
         for side in (0, 1):
             if section in self.covering[side]:
                 self.approaches[side].empty()
+                for halt in self._halts[side]:
+                    if halt.axles:
+                        halt.disturb()  # it still counts a train that the approach has just forgotten
         if section in self.covering[ROAD]:
             if self.road.axles:
                 # In the overlap layout the other section counted the same axles.

@@ -54,7 +54,7 @@ class TrackPoint:
             # A wheel out of an empty approach: put on the track unseen, or seen by one head alone.
             if place > _INNER:
                 self.miscounted()
-            approach.switch_on()
+            self.rocked()
         elif inward:
             approach.turn_back()
             if place == _REPEATER:
@@ -73,7 +73,7 @@ class TrackPoint:
                 approach.switch_on()  # it is backing: its measured speed means nothing now
         elif inward:
             approach.enter(self._bit, speed_mms)
-        elif not approach.leave_site():
+        elif not approach.leave_site(self._bit):
             self._disturb(self._side)
 
     def backed(self, direction: int) -> None:
@@ -85,8 +85,20 @@ class TrackPoint:
         if direction != self._inward:
             self._approach.turn_back()  # it was leaving, and has moved back towards the road
             self._approach.switch_on()
-        elif self._place <= _BRANCH:
+        if self._place <= _BRANCH:
             self._approach.shy_away(self._bit)
+
+    def rocked(self) -> None:
+        """Before or after it turned, the wheel moved towards the road."""
+        approach = self._approach
+        self._track.is_idle = False
+        approach.note_axle(True)
+        self._other_approach.note_axle(False)
+        if self._place <= _BRANCH:
+            approach.suspect(self._bit, self._run_ms)
+        else:
+            approach.turn_back()
+            approach.switch_on()
 
     def forget_wheel(self) -> None:
         self.backed(self._inward)

@@ -11,6 +11,7 @@ from detection.points import (
     DAMPED,
     LOST,
     PASSED,
+    ROCKED,
     ROW,
     STRAYED_AT,
     TOUCHED,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
         def touched(self, direction: int) -> None: ...
         def passed(self, direction: int, speed_mms: int) -> None: ...
         def backed(self, direction: int) -> None: ...
+        def rocked(self) -> None: ...
         def miscounted(self) -> None: ...
         def forget_wheel(self) -> None:
             """News has been lost. A wheel that is still on the point will touch it again."""
@@ -73,6 +75,7 @@ class Detector:
         self._position = 0
         self._now = 0
         self._faulty_points = 0  # a bit for each
+        self._sampler_was_sound = True
         self._next_to_age = 0
 
     def sample(self, head: int) -> int:
@@ -98,6 +101,9 @@ class Detector:
             self._tell()
         if not sampler_is_sound:
             faulty = (1 << len(self._watchers)) - 1
+            for watcher in self._watchers if self._sampler_was_sound else ():
+                watcher.miscounted()
+        self._sampler_was_sound = sampler_is_sound
         if faulty != self._faulty_points:
             for index in range(len(self._watchers)):
                 if (faulty ^ self._faulty_points) >> index & 1:
@@ -136,6 +142,8 @@ class Detector:
                 )
             elif kind == BACKED:
                 watcher.backed(direction)
+            elif kind == ROCKED:
+                watcher.rocked()
             else:
                 watcher.miscounted()
 

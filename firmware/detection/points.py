@@ -22,6 +22,7 @@ TOUCHED = const(0)  # a wheel has damped the first head
 PASSED = const(1)  # it has gone right through both. Value: its speed in mm/s, or 0 if that is in doubt.
 BACKED = const(2)  # it has left on the side it came from. Value: 1 if it had damped both heads.
 MISCOUNTED = const(3)  # axles may have passed uncounted
+ROCKED = const(4)  # it has changed direction on the point; or one head is stuck, and wheels pass the other
 # A piece of news is its kind, point, first direction (1 if rising), value and time.
 _NEWS_WORDS = const(3)
 
@@ -34,8 +35,9 @@ _RISING = const(5)
 _SAW_BOTH = const(6)
 _ONE_HEAD_PULSES = const(7)
 _EDGES = const(8)  # of this wheel so far; more than 4 if it has rocked or stood
-_TIMES = const(9)  # to 12
-ROW = const(13)
+_LAST_HEAD = const(9)  # that had an edge
+_TIMES = const(10)  # to 13
+ROW = const(14)
 
 # Places in `queue`.
 WAITING = const(0)
@@ -68,6 +70,7 @@ class Points:
         state = ptr32(self.state)
         queue = ptr32(self.queue)
         words = ptr32(edges)
+        rocked = 0  # a bit for each point: once in a call is enough, and a chattering head fills no queue
         for index in range(count):
             edge = words[index]
             point = edge >> 3 & 31
@@ -87,7 +90,12 @@ class Points:
             if not before:
                 state[row + _RISING] = head ^ 1
                 state[row + _SAW_BOTH] = state[row + _EDGES] = 0
+                rocked &= ~(1 << point)
                 self._push(TOUCHED, point, 0, time)
+            elif damped and head == state[row + _LAST_HEAD] and not rocked >> point & 1:
+                rocked |= 1 << point
+                self._push(ROCKED, point, 0, time)
+            state[row + _LAST_HEAD] = head
             seen = state[row + _EDGES]
             if seen < 4:
                 state[row + _TIMES + seen] = time
@@ -106,9 +114,9 @@ class Points:
         at = _NEWS + _NEWS_WORDS * queue[_FIRST]
         queue[_FIRST] = queue[_FIRST] + 1 & queue[_MOST_NEWS] - 1
         queue[WAITING] -= 1
-        latest[0] = queue[at] & 3
-        latest[1] = queue[at] >> 3
-        latest[2] = queue[at] >> 2 & 1
+        latest[0] = queue[at] & 7
+        latest[1] = queue[at] >> 4
+        latest[2] = queue[at] >> 3 & 1
         latest[3] = queue[at + 1]
         latest[4] = queue[at + 2]
 
@@ -170,6 +178,6 @@ class Points:
             return
         at = _NEWS + _NEWS_WORDS * (queue[_FIRST] + queue[WAITING] & queue[_MOST_NEWS] - 1)
         queue[WAITING] += 1
-        queue[at] = kind | ptr32(self.state)[ROW * point + _RISING] << 2 | point << 3
+        queue[at] = kind | ptr32(self.state)[ROW * point + _RISING] << 3 | point << 4
         queue[at + 1] = value
         queue[at + 2] = time

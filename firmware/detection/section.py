@@ -32,6 +32,7 @@ class Section:
         self.number = number
         self.axles = 0
         self.state = DISTURBED  # after a restart nothing is known
+        self.is_dead_end = False
         self._on_change = on_change
         self._damped_points = 0
         self._faulty_points = 0
@@ -58,7 +59,7 @@ class Section:
             if self._last_axle != _UNKNOWN:
                 self._last_axle = _OUT
             # A train that backs out has not proved the rest of the section.
-            self._swept = point != self._sweep_entry
+            self._swept = point != self._sweep_entry or self.is_dead_end
             if not self.axles:
                 self._sweep_entry = 0
         self._settle()

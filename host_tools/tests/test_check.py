@@ -41,6 +41,7 @@ def test_only_the_accelerating_rule_keeps_the_warning_for_an_accelerating_train(
     [
         ({}, []),
         ({"auto_off_s": 600}, ["auto_off_s"]),
+        ({"detection": {"one_head_pulses": 3}}, ["detection.one_head_pulses"]),
         ({"auto_off_s": 240}, ["auto_off_s", "auto_off_s"]),
         ({"track": [{"name": "1", "points_m": [-2001, -10, 10, 1450]}]}, ["track[1].points_m"]),
         (

@@ -35,7 +35,6 @@ class Cabinet(Line):
     def blocks(self):
         own = [approach.is_blocked for track in self.crossing.tracks for approach in track.approaches]
         assert self.commands.blocked == sum(is_blocked << bit for bit, is_blocked in enumerate(own))
-        assert self.commands.blocked_count == sum(own)
         return [number for number, is_blocked in enumerate(own, 1) if is_blocked]
 
 

@@ -187,15 +187,18 @@ def test_a_head_stays_faulty_when_the_clock_comes_round():
         assert sensors.cycle() == []
 
 
+BLINDED = [(point, "miscounted") for point in range(4)] + [(point, "failed", True) for point in range(4)]
+
+
 def test_an_unsound_sampler_makes_every_point_faulty_for_as_long_as_it_lasts():
     sensors = Sensors()
-    assert sensors.cycle(sampler_is_sound=False) == [(point, "failed", True) for point in range(4)]
+    assert sensors.cycle(sampler_is_sound=False) == BLINDED
     assert sensors.cycle(sampler_is_sound=False) == []
     assert sensors.cycle() == [(point, "failed", False) for point in range(4)]
 
 
 def chatter(sensors, edges):
-    """A wheel stands on point 0's H and rocks on and off L: edges without news."""
+    """A wheel stands on point 0's H and rocks on and off L: edges with little news."""
     sensors.cycle(FILTER, {0: WHEEL, 2: WHEEL, 4: WHEEL})
     for number in range(edges // 3):
         sensors.write(FILTER, dict.fromkeys((1, 3, 5), REST if number % 2 else WHEEL))
@@ -204,7 +207,7 @@ def chatter(sensors, edges):
 def test_192_edges_in_one_cycle_are_all_taken():
     sensors = Sensors()
     chatter(sensors, 192)
-    assert sensors.cycle() == []
+    assert sensors.cycle() == [(point, "rocked") for point in range(3)]
     assert not sensors.reports.take()
 
 
@@ -215,9 +218,7 @@ def test_lost_edges_or_news_are_a_fault_of_every_point(lost):
         chatter(sensors, 195)
     for _ in range(9 if lost == "news" else 0):
         sensors.wheel(0, 1, 2, 3, sweeps=30)
-    assert sensors.cycle() == [(point, "forget_wheel") for point in range(4)] + [
-        (point, "failed", True) for point in range(4)
-    ]
+    assert sensors.cycle() == [(point, "forget_wheel") for point in range(4)] + BLINDED
     assert sensors.reports.take() == {(causes.SAMPLES_LOST, 0)}
 
 

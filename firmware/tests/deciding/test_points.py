@@ -5,7 +5,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from detection import points
-from detection.points import BACKED, MISCOUNTED, PASSED, TOUCHED, Points
+from detection.points import BACKED, MISCOUNTED, PASSED, ROCKED, TOUCHED, Points
 
 HZ = 320_000
 WRAP = 1 << 29
@@ -58,8 +58,13 @@ def test_a_wheel_counts_once_it_has_passed_both_heads_and_their_order_gives_its_
     ("edges", "saw_both"), [("H+ H-", 0), ("H+ L+ L- H-", 1), ("H+ L+ H- H+ L- H-", 1), ("L+ H+ H- L-", 1)]
 )
 def test_a_wheel_that_goes_back_is_not_counted(edges, saw_both):
-    touched, backed = Point().feed(edges).news()
+    touched, *turns, backed = Point().feed(edges).news()
+    assert [turn[0] for turn in turns] == [ROCKED] * saw_both
     assert backed[:3] == (BACKED, touched[1], saw_both)
+
+
+def test_every_wheel_that_passes_a_head_beside_a_stuck_one_is_news():
+    assert [news[0] for news in Point().feed("L+ H+ H- H+ H-").news()] == [TOUCHED, ROCKED, ROCKED, ROCKED]
 
 
 @given(st.lists(st.sampled_from([-1, 1]), max_size=60), st.integers(0, WRAP - 1))

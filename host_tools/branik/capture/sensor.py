@@ -144,6 +144,9 @@ class Sensor:
         if self._news_s not in self._found.disturbed[-1:]:
             self._found.disturbed.append(self._news_s)
 
+    def rocked(self) -> None:
+        """Its passage will have no speed, which says as much."""
+
     def failed(self, is_faulty: bool) -> None:
         """`report` has heard of it already."""
 

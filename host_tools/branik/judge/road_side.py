@@ -132,8 +132,8 @@ def _unseen_train(seen: Evidence, visit: Visit, arrival_s: float) -> Excuse | No
     if visit.put_on:
         return Excuse("the train was put on the track between points", DROP_S)
     blocked = widen(seen.blocked(f"{visit.track.name}.{visit.side(arrival_s)}"), KEY_S, KEY_S + DROP_S)
-    for start, _ in intersect(blocked, [(visit.start_s, arrival_s)])[:1]:
-        return Excuse("its approach was blocked", start + KEY_S + DROP_S)
+    if block := containing(blocked, visit.start_s):
+        return Excuse("its approach was blocked", block[0] + KEY_S + DROP_S)
     if auto_off_s := seen.site.auto_off_s:
         touches = merge(span for point in visit.route.points for span in visit.touches(point.position_m))
         for (_, passed_s), (next_s, _) in pairwise(touches):

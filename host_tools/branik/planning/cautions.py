@@ -27,6 +27,11 @@ def concerns(site: Site) -> list[Concern]:
         *_rail_side(site),
         *_exit_barriers(site),
     ]
+    if (pulses := site.detection.one_head_pulses) > 2:
+        message = (
+            f"a vehicle with fewer than {pulses} axles passes a dead head unseen. Use 2 if one may run here."
+        )
+        found.append(Concern("detection.one_head_pulses", message))
     if site.bench_model:
         found.append(Concern("bench_model", "this is a bench model, scaled below a real crossing's limits."))
     return found

@@ -21,7 +21,11 @@ class Detection(Table):
         "must lie within 7 to 19 mA.",
     )
     one_head_pulses: Whole = Field(
-        default=2, ge=1, le=100, description="This many one-head pulses in a row disturb a point's sections."
+        default=2,
+        ge=1,
+        le=100,
+        description="This many one-head pulses in a row disturb a point's sections. A vehicle with fewer "
+        "axles passes a dead head unseen.",
     )
 
     @model_validator(mode="after")

@@ -28,6 +28,10 @@ def track_table(site: Site, track: Track) -> dict[str, Any]:
     return {
         "sections": [number_of(name) for name in track.sections_m()],
         "zones": _zones(site, track),
+        "halts": [
+            [number_of(f"{track.name}.{h.label}") for h in track.halt if h.side == side] for side in SIDES
+        ],
+        "dead_ends": [number_of(point.name) for point, branch in track.branches().items() if branch.dead_end],
         "approaches": [
             {
                 "distance_cm": math.floor(distance_m * 100),
