@@ -84,7 +84,7 @@ class Session:
         self.add(plan.Step(0, line, True) for line in plan.closed_contacts())
 
     def commission(self) -> None:
-        """As an engineer would after power-up: forced reset of every section, then of the faults."""
+        """As an engineer would after power-up: the forced return to the basic state."""
         site, levels = self.site, self.wires.levels
         self.begin()
         if not self.wait_for(lambda: self.traffic.first_cause.keys() == set(SYSTEMS), _BOOT_S):
@@ -94,19 +94,15 @@ class Session:
         signals = site.road_signals
         closing_s += signals.leading_yellow_s() + signals.clearing_s()
         self.run_for(_LINK_S / 4)  # a key that is turned as a system starts does nothing
-        self.command(Command(at_s=0, do="reset_section_forced", target="all"))
-        self.command(Command(at_s=0, do="switch_off"), Command(at_s=0, do="reset_faults"))
-        if not self.bench.waits_for_host:  # an earlier run may have left a block
-            self.command(Command(at_s=0, do="unblock", target="all"))
+        basic_state = Command(at_s=0, do="basic_state")
+        self.command(basic_state)
         healthy = ("healthy.A", "healthy.B")
         give_up_s = self.now_s + closing_s + 2
         # On a bench that an earlier test has used, a fault's cause may need a whole closure to go.
         while not self.wait_for(lambda: all(levels[name] for name in healthy), _LINK_S):
             if self.now_s > give_up_s:
                 raise self._not_commissioned("do not become healthy")
-            self.command(
-                Command(at_s=0, do="reset_section_forced", target="all"), Command(at_s=0, do="reset_faults")
-            )
+            self.command(basic_state)
         at_rest = {
             name: name in healthy or name.startswith("hold") or name.endswith(".up") for name in levels
         }
