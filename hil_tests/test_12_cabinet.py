@@ -53,6 +53,11 @@ def test_the_forced_return_to_the_basic_state_ends_everything_that_an_operator_c
     assert ends_at_rest(result)
 
 
+def test_one_return_to_the_basic_state_is_enough_after_one_system_has_restarted(pair):
+    result = pair.play(5.6, fault=[fault("power_off", "B", 0.1, 0.3)], command=[command("basic_state", 1.9)])
+    assert ends_at_rest(result)
+
+
 def test_counters_outlast_a_loss_of_power(pair):
     def counts():
         return {row["counter"]: row["count"] for row in pair.ask("A", "counters")}

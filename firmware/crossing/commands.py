@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from vital.journal import Journal
 
 _ARMED_MS = const(10_000)
+_CAUSES_GO_MS = const(440)  # until the partner has been heard to agree, and the difference has gone
 _NOT_ARMED = b"arm the forced reset of that section, or of all, first"
 _FAULT_PERSISTS = b"a fault's cause is still there"
 
@@ -27,10 +28,15 @@ class Commands:
         self._journal = journal
         self._armed_for = 0
         self._armed_ms = 0
+        self._retry_ms = 0
 
     def step(self, elapsed_ms: int) -> None:
         if self._armed_ms > 0:
             self._armed_ms -= elapsed_ms
+        if self._retry_ms > 0:
+            self._retry_ms -= elapsed_ms
+            if self._retry_ms <= 0:
+                self._reset_faults()
         if not self.keys.is_steady and (command := self.keys.step(elapsed_ms)) != keys.NONE:
             self.carry_out(command, self.keys.selected, events.KEY)
         if held := self.keys.held:
@@ -122,4 +128,7 @@ class Commands:
         self.switched_on = False
         self._block(keys.ALL, False)
         refusal = self._reset(keys.ALL, FORCED)
-        return self._reset_faults() or refusal
+        if self._reset_faults():
+            self._retry_ms = _CAUSES_GO_MS  # the resets above may have ended a fault's cause only now
+            return b"a fault's cause is still there; trying once more in half a second"
+        return refusal

@@ -29,10 +29,10 @@ def _sort(readings: ptr16, limits: ptr16, count: int, lit: int, last_lit: ptr16,
         reading = readings[lamp]
         at = _LIMITS * lamp
         bit = 1 << lamp
-        if lit & bit:
-            last_lit[lamp] = reading
         if 3 * reading >= limits[at]:
             flowing |= bit
+        if lit & bit & (flowing | out[FLOWING] ^ bit):  # not the first dark one: the partner may be ahead
+            last_lit[lamp] = reading
         if reading < limits[at]:
             low |= bit
         elif reading > limits[at + 3]:

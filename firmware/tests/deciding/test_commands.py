@@ -179,3 +179,17 @@ def test_the_basic_state_undoes_all_that_it_can(still_wrong):
     assert own.in_state(DISTURBED) == [1] * (still_wrong == "head")
     assert own.alarms.faults == (still_wrong == "lamp")
     assert own.journal.counters[events.BASIC_STATE_COUNTER] == 1
+
+
+@pytest.mark.parametrize(("lasts_ms", "faults"), [(0, 0), (200, 1)])
+def test_the_basic_state_tries_the_faults_once_more_for_a_cause_that_it_has_itself_ended(lasts_ms, faults):
+    own = Cabinet()
+    own.alarms.report(causes.STATES_DIFFER)
+    own.do(ARM_FORCED_RESET, ALL)
+    own.do(BASIC_STATE, ALL)
+    for now_ms in range(1, 1000):
+        own.alarms.step(1)
+        if now_ms <= lasts_ms:
+            own.alarms.report(causes.STATES_DIFFER)
+        own.commands.step(1)
+        assert own.alarms.faults == (1 if now_ms < 440 else faults)

@@ -46,6 +46,12 @@ def test_the_last_lit_reading_and_the_limits_are_kept_for_the_technician():
     assert [own.band(1, 0), own.band(1, 1), own.band(2, 0)] == [600, 1800, 900]
 
 
+def test_one_dark_reading_as_the_partner_puts_its_lamp_out_is_not_kept_but_a_second_is():
+    own = sort(currents(), [700, 700, 700], lit=0b011)
+    assert list(sort(own, [0, 710, 0], lit=0b011).last_lit) == [700, 710, 0]
+    assert list(sort(own, [0, 710, 0], lit=0b011).last_lit) == [0, 710, 0]
+
+
 @pytest.mark.parametrize(("off_by", "step"), [(-61, 8), (-60, 7), (60, 7), (61, 6)])
 def test_the_supply_takes_one_step_when_the_lamps_are_more_than_3_percent_from_nominal(off_by, step):
     assert sort(currents(), [640, 1280 + off_by, 0]).supply_step == step

@@ -31,6 +31,7 @@ LEAD_S = 0.5  # the rig plays from a plan, so an order takes effect this much la
 _STEP_S = 0.04
 _MOST_BEHIND_S = 0.2
 _RESTART_S = 1.5  # for a system to start, and for a mended cause to be seen gone
+HELD_KEY_S = 10  # for a key that acts only while it is held
 _RUN_UP_M = 2
 _LEAST_SPEED_KMH = 1
 
@@ -196,26 +197,27 @@ class LivePair:
                 if line is None:
                     self.session.sabotage(self._start_s(), *key, False)
                 else:
-                    self._plan([plan.Step(0, line, False)], self._start_s())
+                    self._plan([plan.Step(0, line, line in plan.closed_contacts())], self._start_s())
 
     def recover(self) -> None:
-        """Mends every fault, and resets sections and faults once no train is left on the track."""
+        """Mends every fault, and returns to the basic state once no train is left on the track."""
         with self.lock:
             if self.faults:
                 self.mend()
             clear_s = max((run.end_s for run in self._runs), default=0)
             self._keys_free_s = max(self._keys_free_s, clear_s, self._start_s() + _RESTART_S)
-            self.turn_key("reset_section_forced", "all")
-            self.turn_key("reset_faults")
+            self.turn_key("basic_state")
 
     def turn_key(self, do: str, target: str | None = None) -> None:
         """A scenario's command, given at the cabinet."""
         scenario = self._scenario("command", {"at_s": 0, "do": do, "target": target})
-        steps = plan.rig_steps(scenario)
+        command = scenario.command[0]
         with self.lock:
             start_s = max(self._start_s(), self._keys_free_s)
-            self._keys_free_s = start_s + steps[-1].t + LEAD_S / 2
-            self._plan(steps, start_s)
+            self._keys_free_s = start_s + command.done_s() + LEAD_S / 2
+            if command.is_held:
+                command = command.model_copy(update={"until_s": HELD_KEY_S})
+            self._plan(plan.steps_of(plan.key_spans(self.site, [command])), start_s)
 
     def turn_service_key(self, is_on: bool) -> None:
         """The key that lets the consoles do more than close the road."""

@@ -2,7 +2,7 @@
 
 import shlex
 
-from branik.bench.live import LivePair, standard_trains
+from branik.bench.live import HELD_KEY_S, LivePair, standard_trains
 from branik.errors import UserError
 from branik.fault_kinds import FAULT_KINDS
 from branik.scenario import load_scenario
@@ -13,9 +13,14 @@ ORDERS = {
     "train": ("[KMH [TYPE [TRACK]]]", 0, 3, "Send a train; with a negative speed, from the right."),
     "fault": ("KIND TARGET [SECONDS]", 2, 3, "Inject a fault, such as: fault head_open 1.P1.H"),
     "mend": ("[KIND [TARGET]]", 0, 2, "End injected faults: all of them, or those named."),
-    "key": ("COMMAND [SECTION]", 1, 2, "Turn a key, such as: key reset_faults"),
+    "key": (
+        "COMMAND [TARGET]",
+        1,
+        2,
+        f"Turn a key, such as: key block 1. One that is held stays for {HELD_KEY_S} s.",
+    ),
     "service": ("on|off", 1, 1, "Turn the service key, which allows typed commands."),
-    "recover": ("", 0, 0, "Mend everything, then reset every section and the faults."),
+    "recover": ("", 0, 0, "Mend everything, then return to the basic state."),
     "play": ("SCENARIO", 1, 1, "Play a scenario's trains, faults and commands."),
     "help": ("", 0, 0, "List these, with the types of train and the kinds of fault."),
     "quit": ("", 0, 0, "Stop. So does Ctrl-C."),

@@ -12,7 +12,7 @@ Indication = tuple[str, str, str]
 
 _WORST_FIRST = ("disturbed", "occupied", "sweeping", "clear")
 _ROAD_WORDS = {"pre_ring": "pre-ring"}
-_MOST_CLOSED_FIRST = ("closed", "lowering", "pre_ring", "raising", "open")
+_MOST_CLOSED_FIRST = ("closed", "lowering", "pre_ring", "raising", "clearing", "open")
 
 
 def _status_of(reports: Reports) -> dict[str, object]:
