@@ -23,7 +23,7 @@ class RoadZone:
         self._journal = journal
         # The train that is passing.
         self._train_side = -1
-        self._train_axles = 0
+        self._train_axles = 0  # those that have come in from its side, less those that have gone back
         self._train_speed_mms = 0
         self._train_warning_ms = 0
 
@@ -55,14 +55,15 @@ class RoadZone:
             self._train_axles = 0
             self._train_speed_mms = speed_mms
             self._train_warning_ms = self._sequence.warning_ms
-        self._train_axles += 1
+        if side == self._train_side:
+            self._train_axles += 1
 
     def leave(self, side: int) -> bool:
         """Whether the axle has crossed. Axles that came from this side are the nearer to it."""
         has_crossed = not self._from_side[side]
         self._from_side[side ^ has_crossed] -= 1
         self.axles -= 1
-        if not has_crossed and side == self._train_side:
+        if side == self._train_side:
             self._train_axles -= 1
         return has_crossed
 
