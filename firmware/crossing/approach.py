@@ -158,7 +158,6 @@ class Approach:
             self.mode = DUE
             self.arrival_ms = self._since_axle_ms = 0
             self.delay_left_ms = NEVER_MS
-            self._struck_in = False
 
     def switch_on(self) -> None:
         self.doubt = True

@@ -112,7 +112,6 @@ class Commands:
                     or selected == keys.FIRST_TRACK + number // 2
                 ):
                     approach.block(blocks)
-                    track.is_idle = False
                     found = True
                 blocked |= approach.is_blocked << number
         if blocked != self.blocked:

@@ -14,8 +14,7 @@ if TYPE_CHECKING:
 _OUTER = const(0)
 _BRANCH = const(1)
 _INNER = const(2)
-_REPEATER = const(3)
-_HALT = const(4)
+_REPEATER = const(3)  # and 4 is a halt's
 
 
 class TrackPoint:
@@ -118,7 +117,6 @@ class TrackPoint:
         road = self._track.road
         road.release(self._side)
         if inward:
-            approach.turn_back()
             if not approach.leave_for_road():
                 self._disturb(self._side)
             road.enter(self._side, speed_mms)
