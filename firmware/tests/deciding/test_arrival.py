@@ -69,6 +69,8 @@ def is_never_late_and_only_rounds(measured_mms, distance_cm, line_cms, gain_cms2
         (40_000, 100_000, 50, 0, 25_000),  # above line speed it is not expected to slow down
         (25_000, 100_000, 50, 0, 40_000),
         (10_000, 100_000, 50, 0, 48_999),  # 30 s and 525 m to reach line speed, then 19 s
+        (10_000, 100_001, 50, 0, 49_000),
+        (10_000, 52_501, 50, 0, 29_992),  # it reaches line speed as it arrives
         (10_000, 30_000, 50, 0, 19_993),  # 20 s to reach 20 m/s, taken as 20.01
     ],
 )

@@ -143,6 +143,7 @@ def test_an_approach_a_track_or_all_can_be_blocked_which_is_a_disturbance(select
     assert own.blocks() == []
     for _ in range(2):
         assert own.do(BLOCK, selected)
+    assert own.journal.counters[events.BLOCK_COUNTER] == 1
     own.commands.step(20)
     assert (own.blocks(), raised(own.alarms)) == (blocked, {causes.BLOCKED: blocked[0] - 1})
     assert own.do(UNBLOCK, selected)

@@ -5,7 +5,7 @@ import pytest
 from crossing import causes, events, keys
 from crossing.crossing import NO_VOTE
 from crossing.flasher import LEFT, RIGHT
-from crossing.messages import PROTECTS_AT, WANTS_CLOSED
+from crossing.messages import PHASE_AT, PROTECTS_AT, SWITCHED_ON, WANTS_CLOSED
 from crossing.sequence import CLOSED, LOWERING, OPEN, PRE_RING, RAISING
 from detection.causes import SECTION_DISTURBED
 from detection.section import DISTURBED, FORCED, OCCUPIED
@@ -147,6 +147,7 @@ def test_switching_off_ends_a_manual_switch_on_but_never_a_trains_demand():
     both = Both()
     both.command(keys.SWITCH_ON)
     assert (both.run(20), both.protected()) == ([CLOSED, CLOSED], [0, 0])
+    assert (both.a.crossing.vote >> PHASE_AT & 7, both.a.crossing.vote & SWITCHED_ON) == (CLOSED, SWITCHED_ON)
     both.command(keys.SWITCH_OFF)
     assert both.run(25) == [OPEN, OPEN]
     both.roll("P1")
@@ -385,3 +386,42 @@ def test_nothing_but_a_broken_boom_lets_the_road_reopen_in_a_fault(trouble):
         system.alarms.report(causes.METER_WRONG)
     assert both.run(60) == [CLOSED, CLOSED]
     assert all(system.crossing.vote & WANTS_CLOSED for system in both.systems)
+
+
+def test_no_vote_that_a_partner_can_send_is_taken_for_none():
+    assert NO_VOTE not in range(2**30)
+
+
+def test_a_boom_that_is_broken_at_power_up_does_not_let_the_road_open_before_it_has_closed():
+    line = Line(barriers={"after_broken_boom": "reopen"})
+    line.alarms.report(causes.BOOM_BROKEN)
+    line.crossing.decide(False, False, 0, True, 60_000)
+    assert line.crossing.vote & WANTS_CLOSED
+
+
+def test_barriers_that_the_partner_alone_lets_go_have_not_moved_unasked():
+    both = Both()
+    both.a.crossing.sequence.step = lambda *_: None
+    both.command(keys.SWITCH_ON)
+    both.run(40)
+    assert (both.height, list(both.alarms())) == (0, [causes.STATES_DIFFER])
+
+
+def test_the_delay_of_a_blocked_approach_is_no_known_closure():
+    both = Both(speed_delay=DELAY)
+    both.command(keys.SWITCH_ON)
+    both.command(keys.BLOCK, 1)
+    both.run(20)
+    both.roll("P1", RISING, 10_000)
+    both.command(keys.SWITCH_OFF)
+    assert both.run(25) == [OPEN, OPEN]
+
+
+def test_the_lamps_know_whether_the_pair_is_healthy():
+    line = Line()
+    told = []
+    line.crossing.lamps.step = lambda hears, is_settled, healthy, elapsed_ms: told.append(healthy)
+    for healthy in (True, False, True):
+        line.crossing.watch(0, True, 20)
+        line.crossing.decide(healthy, False, 0, True, 20)
+    assert told == [False, True, False]

@@ -21,17 +21,17 @@ both_layouts = pytest.mark.parametrize("track", [[TRACK], OVERLAP], ids=["three-
 
 
 def is_at_rest(line):
-    return not line.lasting_demand() and line.track.is_idle and set(line.states().split()) == {"clear"}
+    is_quiet = not line.lasting_demand() and line.track.is_idle and line.track.arrival_ms == NEVER_MS
+    return is_quiet and set(line.states().split()) == {"clear"}
 
 
 def test_an_empty_track_is_no_demand_and_costs_no_work():
-    line = Line()
-    assert is_at_rest(line)
-    assert line.track.arrival_ms == NEVER_MS
+    assert is_at_rest(Line())
 
 
 def test_after_a_restart_a_train_may_be_anywhere():
     line = Line(commissioned=False)
+    assert (line.left.inbound, line.left.outbound, line.track.road.axles) == (0, 0, 0)
     assert line.lasting_demand()
     assert (line.track.arrival_ms, line.track.is_trusted) == (0, False)
 
@@ -93,6 +93,15 @@ def test_a_wheel_on_its_way_out_of_an_empty_approach_is_a_demand_at_once():
     line.point("S1").touched(FALLING)
     assert line.demand()
     assert line.track.is_trusted
+
+
+@pytest.mark.parametrize("passes", [True, False])
+def test_such_a_wheel_is_a_demand_again_when_it_moves_after_standing(passes):
+    line = Line()
+    line.point("P1").touched(FALLING)
+    line.lasting_demand()
+    line.point("P1").passed(FALLING, 0) if passes else line.point("P1").backed(FALLING)
+    assert line.demand()
 
 
 def test_a_wheel_that_stands_on_either_road_point_is_a_demand():
@@ -269,9 +278,17 @@ def test_a_reset_forgets_the_axles_of_its_own_section_alone(points, holding):
         assert line.lasting_demand()
         assert line.track.reset(line.section(name), FORCED)
     assert is_at_rest(line)
-    line.roll("P4 P3 P2 P1", FALLING)
-    line.roll("P1 P2 P3 P4")
-    assert is_at_rest(line)
+    assert len(line.journal.of(events.TRAIN)) == (holding == "C")
+
+
+@both_ways
+@pytest.mark.parametrize("is_reset", [False, True])
+def test_a_train_is_known_to_have_crossed_after_one_from_the_other_side(way, points, is_reset):
+    line = Line()
+    line.roll(" ".join(points[: 2 if is_reset else 4]), way)
+    assert not is_reset or line.track.reset(line.section("B"), FORCED)
+    line.roll(" ".join(points[:0:-1]), -way)
+    assert not line.lasting_demand()
 
 
 def test_a_reset_forgets_a_leaving_train():
@@ -338,3 +355,13 @@ def test_however_three_axles_shunt_one_that_has_not_crossed_is_a_demand_and_the_
         while move(axle, 1):
             pass
     assert is_at_rest(line)
+
+
+def test_a_train_that_shunts_over_the_road_is_journalled_with_each_axle_once():
+    line = Line()
+    line.roll("P1", axles=3)
+    line.roll("P2 P3", axles=2)
+    line.roll("P3 P2", FALLING)
+    line.roll("P2 P3", axles=2)
+    line.lasting_demand()
+    assert [record[:2] for record in line.journal.of(events.TRAIN)] == [(0, 3)]

@@ -100,6 +100,7 @@ def test_wheels_are_timed_across_the_end_of_the_ring_and_the_wrap_of_the_clock()
 def test_only_whole_sweeps_are_read():
     sensors = Sensors()
     sensors.write(FILTER - 1, {1: WHEEL})
+    assert sensors.detector.sample(1) == WHEEL
     sensors.write(1, {1: WHEEL + 1})
     sensors.detector.step(sensors.written - 1)
     assert (sensors.heard, sensors.detector.sample(1)) == ([], WHEEL)
@@ -128,6 +129,8 @@ def test_wheels_at_many_points_are_told_three_to_a_cycle_and_none_is_lost():
     for _ in range(4):
         sensors.wheel(0)
     assert [len(sensors.cycle()) for _ in range(3)] == [6, 2, 0]
+    sensors.wheel(0, 1)
+    assert len(sensors.cycle(FILTER, dict.fromkeys((0, 2, 4, 6), WHEEL))) == 8
 
 
 def test_a_backlog_is_worked_off_faster():
@@ -154,7 +157,7 @@ def test_a_current_outside_both_bands_for_100_ms_is_a_fault_until_it_returns(hea
     assert not sensors.reports.take()
     assert sensors.cycle(1 if head == 0 else 2) == [(head // 2, "failed", True)]
     sensors.reports.take()
-    assert sensors.cycle(1) == []
+    assert sensors.cycle(100 * SWEEPS_A_MS) == []
     assert sensors.reports.take() == {(cause, head)}
     assert sensors.cycle(FILTER, {head: REST}) == [(head // 2, "failed", False)]
     assert not sensors.reports.take()
@@ -234,3 +237,10 @@ def test_after_a_loss_the_points_follow_what_the_heads_show_now():
     assert sensors.reports.take() == {(causes.HEAD_OPEN, 5)}
     sensors.wheel(0, 3)
     assert [news[1] for news in sensors.cycle()] == ["touched"] * 2 + ["passed"] * 2
+
+
+def test_a_point_that_is_faulty_already_is_not_told_again():
+    sensors = Sensors()
+    sensors.cycle(1500, {3: 0})
+    sensors.cycle(1000)
+    assert [news[0] for news in sensors.cycle(sampler_is_sound=False) if news[1] == "failed"] == [0, 2, 3]

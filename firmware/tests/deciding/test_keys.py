@@ -24,7 +24,7 @@ def test_each_key_gives_its_command_once_for_each_turn(command):
     own = at_rest()
     assert getattr(keys, COMMANDS[command].decode().upper()) == command
     assert (turn(own, 1 << command, 21), own.selected) == (command, 21)
-    assert (turn(own, 1 << command, 31), own.selected) == (NONE, 31)
+    assert (turn(own, 1 << command, 31), own.selected) == (NONE, keys.ALL)
     assert [turn(own, 0), turn(own, 1 << command)] == [NONE, command]
 
 

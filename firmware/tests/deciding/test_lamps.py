@@ -14,19 +14,15 @@ from tables import table
 
 # A lights signal 1 and the right lamp of signal 2. B lights the left one and signal 4; A stands by for 4.red.
 TYPES = ["traffic-light", "two-reds", "red-green", "red-green"]
-NAMES = table(road_signals={"types": TYPES})["names"]["lamp"]
 LEAST, _, GOOD, GREATEST = table()["lamp_limits"][:4]
 OPEN_CIRCUIT, DIM, SHORT = 0, LEAST, GREATEST + 1
 MAIN, SPARE = 0, 1
 
 
-def named(lamps):
-    return {name for bit, name in enumerate(NAMES) if lamps >> bit & 1}
-
-
 class Signalling:
     def __init__(self, phase=OPEN, **keys):
         own = table(road_signals={"types": TYPES, "lamp_test_s": 2} | keys)
+        self.names = own["names"]["lamp"]
         self.reports = Reports()
         self.signals, self.partner = Signals(own, 0), Signals(own, 1)
         self.lamps = Lamps(own, self.signals, self.reports)
@@ -37,6 +33,9 @@ class Signalling:
         self.healthy = self.hears_partner = self.is_settled = True
         self.disturbed = False
 
+    def named(self, lamps):
+        return {name for bit, name in enumerate(self.names) if lamps >> bit & 1}
+
     def set(self, **changes):
         vars(self).update(changes)
         return self
@@ -46,7 +45,7 @@ class Signalling:
         return self
 
     def _read(self, lamps, lit, on_spare):
-        for bit, name in enumerate(NAMES):
+        for bit, name in enumerate(self.names):
             if lamps >> bit & 1:
                 fed = {on_spare >> bit & 1} if lit >> bit & 1 else set()
                 fed |= {MAIN} if self.partner.driven >> bit & 1 else set()
@@ -64,11 +63,11 @@ class Signalling:
             self._read(-1, self.signals.driven, lamps.on_spare)
             lamps.step(self.hears_partner, self.is_settled, self.healthy, elapsed_ms)
             on_spare = lamps.test & lamps.test_on_spare
-            self.pulses.append((named(lamps.test & ~on_spare), named(on_spare)))
+            self.pulses.append((self.named(lamps.test & ~on_spare), self.named(on_spare)))
             if lamps.test:
                 self._read(lamps.test, lamps.test, lamps.test_on_spare)
                 lamps.judge_test()
-        return {(cause, NAMES[lamp]) for cause, lamp in self.reports.take()}
+        return {(cause, self.names[lamp]) for cause, lamp in self.reports.take()}
 
     def after_test(self, cycles=20):
         """Lets the test period pass. Gives what is reported some cycles later."""
@@ -170,11 +169,12 @@ def test_a_lamp_that_the_aspect_uses_is_not_pulsed_nor_a_standby_while_the_partn
     ("draws", "cause"),
     [(OPEN_CIRCUIT, causes.LAMP_DARK), (DIM, causes.LAMP_DIM), (SHORT, causes.LAMP_OVERLOADED)],
 )
-def test_a_dark_lamp_that_fails_its_test_is_pulsed_four_times_but_never_in_two_cycles_running(draws, cause):
-    own = Signalling().fail("2.right", draws)
-    assert own.after_test() == {(cause, "2.right")}
+@pytest.mark.parametrize("name", ["1.red", "2.right"])
+def test_a_dark_lamp_that_fails_its_test_is_pulsed_four_times_but_never_in_two_cycles(draws, cause, name):
+    own = Signalling().fail(name, draws)
+    assert own.after_test() - {(causes.SIGNAL_DARK, "1.red")} == {(cause, name)}
     assert [cycle for cycle, pulse in enumerate(own.pulses) if any(pulse)] == [1, 3, 5, 7]
-    assert own.pulsed()[1:] == [({"2.right"}, set())] * 3
+    assert own.pulsed()[1:] == [({name}, set())] * 3
 
 
 def test_a_failed_lamp_is_tested_every_500_ms_so_that_its_repair_is_soon_seen():
@@ -251,15 +251,16 @@ def test_a_lit_lamp_changes_to_its_spare_after_two_bad_readings_and_says_so():
     own.run()
     assert not own.lamps.on_spare
     assert not own.run()
-    assert named(own.lamps.on_spare) == {"1.red"}
+    assert own.named(own.lamps.on_spare) == {"1.red"}
     assert own.run() == own.after_test() == {(causes.FILAMENT_FAILED, "1.red")}
+    assert not own.fail("1.red").run()  # the spare has gone too, which is about to be reported
 
 
 @pytest.mark.parametrize(("name", "healthy", "changes"), [("4.red", True, False), ("4.red", False, True)])
 def test_only_a_system_that_lights_a_lamp_changes_its_filament(name, healthy, changes):
     own = twins(CLOSED).set(healthy=healthy).fail(name, filaments=[MAIN])
     own.run(4)
-    assert named(own.lamps.on_spare) == ({name} if changes else set())
+    assert own.named(own.lamps.on_spare) == ({name} if changes else set())
 
 
 @pytest.mark.parametrize("name", ["1.green", "4.green"])
@@ -288,7 +289,7 @@ def test_a_failed_filament_is_reported_until_the_lamp_is_replaced(name, filament
     own = twins().fail(name, draws, [filament])
     for _ in range(2):
         assert own.after_test() == {(causes.FILAMENT_FAILED, name)}
-        assert named(own.lamps.on_spare) == ({name} if filament == MAIN else set())
+        assert own.named(own.lamps.on_spare) == ({name} if filament == MAIN else set())
     assert not own.fail(name, GOOD).after_test()
     assert not own.lamps.on_spare
 
@@ -303,7 +304,7 @@ def test_in_a_fault_twice_the_current_in_a_shared_red_shows_that_its_main_filame
     own = twins(CLOSED).set(healthy=False).fail("4.red", filaments=[MAIN]).fail("2.right", filaments=[MAIN])
     own.run(4)
     own.fail("4.red", GOOD).fail("2.right", SHORT, [SPARE]).run()
-    assert named(own.lamps.on_spare) == {"2.right"}
+    assert own.named(own.lamps.on_spare) == {"2.right"}
 
 
 def test_a_spare_that_is_shorted_stays_in_use_and_is_reported():
@@ -316,3 +317,26 @@ def test_a_change_of_filament_is_forgotten_while_a_fault_keeps_a_green_dark():
     assert own.after_test()
     assert not own.set(healthy=False).run()
     assert not own.lamps.on_spare
+
+
+def test_a_pulse_to_other_lamps_does_not_wipe_a_lit_lamps_strikes():
+    own = Signalling(CLOSED).fail("1.red")
+    assert (causes.LAMP_DARK, "1.red") in own.after_test(3)
+    assert own.pulsed()
+
+
+def test_only_a_lit_filament_in_use_gives_the_reading_that_the_technician_sees():
+    own = twins().fail("1.red", GOOD + 5, [SPARE])
+    own.after_test()
+    assert own.lamps.currents.last_lit[0] == GOOD
+
+
+def test_a_fault_in_one_lamp_casts_no_doubt_on_the_partners():
+    own = Signalling(types=["two-reds"]).fail("1.right")
+    assert own.after_test() == {(causes.LAMP_DARK, "1.right")}
+
+
+def test_lamps_that_are_right_or_not_judged_cost_no_work():
+    own = Signalling(CLOSED).set(hears_partner=False).fail("4.red")
+    own.lamps._judge = None
+    assert not own.run(3)

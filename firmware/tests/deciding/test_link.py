@@ -270,3 +270,17 @@ def test_its_clocks_and_tallies_stay_small_integers():
         cycle(a, (1, bytes(8)), elapsed_ms=86_400_000)
     assert tallies(a, 0) == {"foreign": 19}
     assert max(a._vote_age_ms, a._page_age_ms, *a._bus_age_ms) < 2**30
+
+
+@both_buses
+def test_the_second_bus_is_found_lost_too_long_after_the_first(bus):
+    a, b = joined()
+    talk(a, b, 11, buses=[bus], elapsed_ms=100)
+    assert cycle(a, elapsed_ms=301).lost_buses == 0b11
+
+
+def test_a_vote_that_a_later_page_has_overtaken_is_taken_and_does_not_set_the_echo_back():
+    a, b = joined()
+    vote = next_vote(a, b, 6)
+    cycle(a, sealed(cycle(b), PAGE), vote)
+    assert (a.vote, sealed(a)[1][0] >> 4) == (6, b.sequence & 15)

@@ -157,7 +157,7 @@ def test_a_dead_partner_drops_the_relay_in_the_seventh_cycle_and_the_fault_latch
     run(6, a)
     assert a.pair.healthy
     run(1, a)
-    assert not a.pair.healthy
+    assert (a.pair.healthy, a.alarms.first_fault) == (False, causes.PARTNER_LOST)
     run(30, a)
     run(30, a, b)
     assert (a.link.up, a.pair.healthy, raised(a.alarms)) == (True, False, {causes.PARTNER_LOST: 0})
@@ -205,3 +205,19 @@ def test_the_applications_news_goes_first_and_tells_its_age():
     assert int.from_bytes(a.buses[0].sent[-1][1][4:6], "little") == 160
     assert a.pair.announcer.now_ms < 2**16
     assert a.announced() == [(0x210, number) for number in range(8)]
+
+
+def test_a_restart_is_announced_in_the_first_cycle():
+    a = System(0)
+    a.alarms.report(causes.RESTART)
+    run(1, a)
+    assert a.announced() == [(0x200, causes.RESTART)]
+
+
+def test_a_foreign_frame_does_not_hide_the_vote_behind_it():
+    a, b = commissioned()
+    run(1, a)
+    for bus in a.buses:
+        bus.waiting.append((0, bytes(8)))
+    run(1, b, a)
+    assert a.link.vote_is_new

@@ -106,7 +106,7 @@ def test_a_pulse_that_would_be_more_than_500_mm_long_gives_no_speed(times, speed
 
 
 def test_a_wheel_that_has_rocked_has_no_speed_but_the_next_one_has():
-    point = Point()
+    point = Point(count=3)
     assert point.feed("H+ L+ H- H+ H- L-").speed_mms() == 0
     assert point.feed("H+ L+ H- L-").speed_mms() == 40_000
 
@@ -127,7 +127,19 @@ def test_one_head_pulses_in_a_row_may_mean_uncounted_axles(limit):
 
 @pytest.mark.parametrize("wheel", ["H+ L+ H- L-", "H+ L+ L- H-"])
 def test_a_wheel_on_both_heads_proves_them_alive(wheel):
-    assert MISCOUNTED not in Point().feed(f"H+ H- {wheel} H+ H-").kinds()
+    point = Point()
+    assert MISCOUNTED not in point.feed(f"H+ H- {wheel} H+ H-").kinds()
+    assert MISCOUNTED in point.feed("H+ H-").kinds()
+
+
+def test_every_wheel_of_a_long_train_is_told():
+    point = Point()
+    assert [point.feed("H+ L+ H- L-").speed_mms() for _ in range(70)] == [40_000] * 70
+
+
+def test_the_last_speed_outlasts_a_blindness():
+    point = Point().feed("H+ L+ H- L- H? L? H! L!")
+    assert point.points.state[points.ROW * point.number + points.SPEED] == 40_000
 
 
 @pytest.mark.parametrize("edges", ["H? H!", "L? L! H? H!", "H? H! H+ L+ H- L-", "L? L! H+ L+ H- L-"])

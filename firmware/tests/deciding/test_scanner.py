@@ -137,8 +137,8 @@ class Counted:
 
 @pytest.mark.parametrize("bands", BANDS[:2])
 def test_heads_at_rest_anywhere_in_their_bands_cost_one_word_in_every_second_sweep(monkeypatch, bands):
-    ends = [162, 209, 94, 139]
-    ring = ring_of({head: [ends[head % 4]] * 30 for head in range(HEADS)})
+    ends = [162, 209, 94, 139, REST, REST + 9, WHEEL, WHEEL + 9]
+    ring = ring_of({head: [ends[head]] * 30 for head in range(HEADS)})
     own = Scanner(HEADS, SLOTS, FILTER, *bands)
     reads = {"ptr8": [], "ptr32": []}
     for name in reads:

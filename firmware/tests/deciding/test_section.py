@@ -68,6 +68,7 @@ def test_no_reset_is_taken_until_every_point_is_sound_again(kind):
     own = section()
     for point in (WEST, EAST):
         own.set_faulty(point, True)
+    own.set_faulty(2, False)
     for point in (WEST, EAST):
         assert not own.reset(kind)
         own.set_faulty(point, False)

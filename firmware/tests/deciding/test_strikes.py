@@ -7,7 +7,7 @@ MASKS = st.integers(0, 7)
 
 
 @given(st.integers(1, 6), st.lists(st.tuples(MASKS, MASKS), max_size=30))
-@example(3, [(0, 7), (7, 7), (1, 7), (4, 0), (3, 3), (4, 0), (7, 3), (7, 0), (7, 0)])
+@example(3, [(0, 7), (7, 7), (0, 0), (1, 7), (4, 0), (3, 3), (4, 0), (7, 3), (7, 0), (7, 0)])
 def test_each_lamp_has_its_own_run_of_bad_readings_which_stands_while_it_is_not_judged(limit, readings):
     strikes = Strikes(limit)
     runs = [0, 0, 0]

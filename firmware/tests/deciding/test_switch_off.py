@@ -196,3 +196,10 @@ def test_a_train_from_a_blocked_approach_is_a_demand_when_it_reaches_the_road():
     line.roll("P1")
     line.point("P2").touched(RISING)
     assert line.lasting_demand()
+
+
+def test_a_block_does_not_hide_even_the_briefest_touch_at_the_road():
+    line = Line()
+    line.left.is_blocked = True
+    line.rock("P2", RISING)
+    assert line.demand()

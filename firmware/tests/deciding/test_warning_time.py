@@ -3,6 +3,7 @@
 import pytest
 
 from crossing import events
+from crossing.approach import NEVER_MS
 from line import FALLING, RISING, Line
 from tables import TRACK
 
@@ -41,6 +42,7 @@ def test_the_delay_counts_from_the_first_damped_head():
     line = delaying()
     line.point("P1").touched(RISING)
     assert not line.demand(300)
+    assert line.track.arrival_ms == 40_000 - 300  # until it is measured, it runs at line speed
     line.point("P1").passed(RISING, SLOW)
     assert line.demand_comes_after(SLOW_DELAY_MS - 300)
     assert line.track.arrival_ms == 30_000 + REACTION_MS
@@ -181,3 +183,11 @@ def test_the_time_to_arrival_runs_down_to_zero_and_stays_there():
         line.demand(elapsed_ms)
         left_ms.append(line.track.arrival_ms)
     assert left_ms == [1, 0, 0]
+
+
+def test_an_axle_that_comes_over_the_road_towards_a_delayed_train_ends_the_delay():
+    line = delaying()
+    line.roll("P1", RISING, SLOW)
+    line.roll("P4 P3 P2", FALLING)
+    assert line.lasting_demand()
+    assert (line.track.arrival_ms, line.left.delay_left_ms) == (0, NEVER_MS)
