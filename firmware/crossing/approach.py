@@ -92,7 +92,6 @@ class Approach:
         self.turn_back()
         if self.mode == QUIET:
             self.mode = DUE
-            self._since_axle_ms = 0
         self.hurry(run_ms)
 
     def shy_away(self, point: int) -> None:
