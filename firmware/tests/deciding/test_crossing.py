@@ -12,6 +12,7 @@ from detection.section import DISTURBED, FORCED, OCCUPIED
 from doubles import raised
 from line import FALLING, RISING, Line
 from tables import TRACK
+from vital.messages import FAULT
 
 # In cycles of 20 ms: a hold of 10, a pre-ring of 10 with the lights' lead, and 5 for a boom to travel.
 BARRIERS = {"pre_ring_s": 0.11, "lower_s": [0.1, 0.2], "raise_s": [0.1, 0.2]}
@@ -388,8 +389,24 @@ def test_nothing_but_a_broken_boom_lets_the_road_reopen_in_a_fault(trouble):
     assert all(system.crossing.vote & WANTS_CLOSED for system in both.systems)
 
 
-def test_no_vote_that_a_partner_can_send_is_taken_for_none():
-    assert NO_VOTE not in range(2**30)
+def test_a_vote_that_says_nothing_but_fault_is_still_a_vote():
+    crossing = Line().crossing
+    crossing.pages.pass_on(keys.SWITCH_ON, 0)
+    crossing.watch(FAULT, True, 20)
+    assert crossing.pages.is_passing_on()
+
+
+@pytest.mark.parametrize("approach", range(1, 9))
+def test_the_systems_compare_which_approaches_are_blocked_on_four_tracks(approach):
+    both = Both(track=[TRACK | {"name": name} for name in "1234"])
+    for command in (keys.BLOCK, keys.UNBLOCK):
+        both.command(command, approach)
+        both.run(16)
+        assert both.a.alarms.faults == both.b.alarms.faults == 0
+    both.command(keys.BLOCK, approach, [both.a])
+    both.command(keys.BLOCK, approach % 8 + 1, [both.b])
+    both.run(16)
+    assert causes.STATES_DIFFER in both.alarms()
 
 
 def test_a_boom_that_is_broken_at_power_up_does_not_let_the_road_open_before_it_has_closed():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from crossing import events
 from crossing.approach import NEVER_MS
-from detection.section import CONDITIONAL, FORCED, SWEEP
+from detection.section import CLEAR, CONDITIONAL, DISTURBED, FORCED, SWEEP, SWEEPING
 from line import FALLING, RISING, Line
 from tables import TRACK
 
@@ -95,12 +95,14 @@ def test_a_wheel_on_its_way_out_of_an_empty_approach_is_a_demand_at_once():
     assert line.track.is_trusted
 
 
-@pytest.mark.parametrize("passes", [True, False])
-def test_such_a_wheel_is_a_demand_again_when_it_moves_after_standing(passes):
+@pytest.mark.parametrize("news", [("passed", RISING, 0), ("backed", RISING), ("rocked",)])
+def test_a_leaving_wheel_that_a_reset_has_forgotten_on_the_sensor_is_a_demand_when_it_moves(news):
     line = Line()
-    line.point("P1").touched(FALLING)
-    line.lasting_demand()
-    line.point("P1").passed(FALLING, 0) if passes else line.point("P1").backed(FALLING)
+    line.roll("P1 P2 P3")
+    line.point("P4").touched(RISING)
+    line.track.reset(line.section("C"), FORCED)
+    assert not line.lasting_demand()
+    getattr(line.point("P4"), news[0])(*news[1:])
     assert line.demand()
 
 
@@ -365,3 +367,20 @@ def test_a_train_that_shunts_over_the_road_is_journalled_with_each_axle_once():
     line.roll("P2 P3", axles=2)
     line.lasting_demand()
     assert [record[:2] for record in line.journal.of(events.TRAIN)] == [(0, 3)]
+
+
+@pytest.mark.parametrize(("points", "halt"), [("P4", CLEAR), ("P4 HR2", DISTURBED)])
+def test_resetting_an_approach_disturbs_a_halt_in_it_that_still_counts_a_train(points, halt):
+    line = Line(track=HALT)
+    line.roll(points, FALLING)
+    line.track.reset(line.section("C"), FORCED)
+    assert line.section("HR").state == halt
+
+
+def test_a_siding_is_swept_by_a_train_that_goes_in_and_comes_out():
+    line = Line(track=[TRACK | {"branch": [BRANCH[0]["branch"][0] | {"dead_end": True}]}])
+    line.track.reset(line.section("S1"), SWEEP)
+    line.roll("P4 P3 P2 S1", FALLING)
+    assert line.section("S1").state == SWEEPING
+    line.roll("S1", RISING)
+    assert line.section("S1").state == CLEAR

@@ -187,3 +187,16 @@ def test_news_of_four_wheels_a_point_can_wait_and_more_is_known_to_be_lost(count
     assert not point.points.queue[points.LOST]
     assert point.feed("H+").points.queue[points.LOST]
     assert point.kinds() == [TOUCHED, PASSED] * wheels
+
+
+def test_within_one_scan_rocking_is_told_once_for_each_wheel_whatever_other_points_do():
+    point = Point()
+    rocking = [(4, 1), (5, 1), (5, 0), (5, 1)]
+    edges = [*rocking, (2, 1), (5, 0), (4, 0), *rocking]
+    words = b"".join((head << 2 | kind).to_bytes(4, "little") for head, kind in edges)
+    point.points.take(memoryview(words), len(edges), 0)
+    kinds = []
+    while point.points.queue[points.WAITING]:
+        point.points.pop()
+        kinds.append(point.points.latest[0])
+    assert kinds == [TOUCHED, points.ROCKED, TOUCHED, BACKED, TOUCHED, points.ROCKED]

@@ -203,3 +203,15 @@ def test_a_block_does_not_hide_even_the_briefest_touch_at_the_road():
     line.left.is_blocked = True
     line.rock("P2", RISING)
     assert line.demand()
+
+
+def test_a_block_does_not_take_the_warning_from_a_train_that_had_struck_in_but_does_from_the_next():
+    line = Line()
+    line.roll("P1")
+    line.left.block(True)
+    assert line.lasting_demand()
+    line.roll("P2 P3 P4")
+    line.lasting_demand()
+    line.roll("P1")
+    line.left.block(True)
+    assert not line.lasting_demand()

@@ -1,0 +1,63 @@
+"""A wheel that turns round on a point may be a stuck head, with a train passing the other one uncounted."""
+
+import pytest
+
+from detection.section import FORCED
+from line import FALLING, RISING, Line
+from tables import TRACK
+
+SITE = [TRACK | {"repeaters_m": [-510, 260], "branch": [{"point_m": -810, "joins_m": -600}]}]
+DELAY = {"max_delay_s": 20, "max_acceleration_ms2": 0}
+
+
+@pytest.mark.parametrize(("point", "run_ms"), [("P1", 40_000), ("S1", 32_000)])
+@pytest.mark.parametrize("passes", [True, False])
+def test_a_wheel_out_of_an_empty_approach_is_a_demand_for_as_long_as_it_is_on_the_point(
+    point, run_ms, passes
+):
+    line = Line(track=SITE)
+    line.point(point).touched(FALLING)
+    assert line.lasting_demand()
+    assert line.track.arrival_ms == run_ms
+    line.track.reset(line.section("A"), FORCED)
+    assert line.lasting_demand()
+    line.point(point).passed(FALLING, 0) if passes else line.point(point).backed(FALLING)
+    assert line.left.mode == line.right.mode
+    assert line.lasting_demand() == passes  # having passed, it has disturbed the section
+
+
+@pytest.mark.parametrize("point", ["P4", "R2"])
+def test_a_leaving_train_that_rocks_on_a_point_is_a_demand_again(point):
+    line = Line(track=SITE)
+    line.roll("P1 P2 P3")
+    line.point(point).touched(RISING)
+    assert not line.lasting_demand()
+    line.point(point).rocked()
+    assert line.lasting_demand()
+    assert (line.track.arrival_ms, line.right.inbound, line.right.outbound) == (0, 1, 0)
+
+
+@pytest.mark.parametrize("point", ["P1", "R1"])
+def test_a_rocking_wheel_ends_a_delay(point):
+    line = Line(track=SITE, speed_delay=DELAY)
+    line.roll("P1", RISING, 10_000)
+    line.point(point).rocked()
+    assert line.lasting_demand()
+
+
+@pytest.mark.parametrize(("point", "left_ms"), [("R1", 240_000), ("R2", 140_000)])
+def test_rocking_in_its_own_approach_restarts_the_automatic_switch_off(point, left_ms):
+    line = Line(track=SITE, auto_off_s=240)
+    line.roll("P1")
+    line.demand(100_000)
+    line.point(point).rocked()
+    assert [line.demand(), line.demand(left_ms - 1), line.demand(1)] == [True, True, False]
+
+
+def test_rocking_in_the_other_approach_ends_a_switch_off():
+    line = Line(track=SITE, auto_off_s=240)
+    line.roll("P1")
+    line.demand(240_000)
+    assert not line.demand()
+    line.point("R2").rocked()
+    assert line.lasting_demand()
