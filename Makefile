@@ -9,7 +9,7 @@ STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test evidence evidence-slice flash test-emulated bench lint docs picture
+.PHONY: help install demo test coverage evidence evidence-slice flash test-emulated bench lint docs picture
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -21,6 +21,9 @@ demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault
 
 test: $(INSTALLED) ## Run the unit, host and bench tests
 	$(BIN)/pytest -n auto
+
+coverage: $(INSTALLED) ## Fail unless the unit tests take every branch of the deciding code
+	@$(BIN)/branik evidence --only coverage --report reports/coverage.html
 
 evidence: $(INSTALLED) ## Run the safety evidence into reports/evidence.html; SCALE=4 runs more
 	@$(BIN)/branik evidence --scale '$(SCALE)' --seed '$(SEED)'

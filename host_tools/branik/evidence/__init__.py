@@ -9,4 +9,7 @@ Jobs run in other processes and in any order. Their results come back in the ord
 """
 
 # Each part's name for --only, and its module, in the report's order.
-PARTS: dict[str, str] = {}
+PARTS: dict[str, str] = {
+    "coverage": "branik.evidence.coverage",
+    "mutation": "branik.evidence.mutation",
+}
