@@ -1,4 +1,5 @@
 import base64
+import binascii
 import io
 
 import pytest
@@ -263,3 +264,16 @@ def test_the_chip_model_needs_the_latch_for_each_write_and_wraps():
     transfer(b"\x02\x00\x00\x00x")
     assert transfer(b"\x03\x03\xff\xff...")[4:] == b"ab\x00"
     assert transfer(b"\x9f....")[1:3] == b"\x04\x7f"
+
+
+@pytest.mark.parametrize(("cell", "size", "at"), [(156, 140, 8), (320, 40, 4), (320, 40, 8)])
+def test_damage_that_passes_the_check_brings_no_number_that_needs_the_heap(cell, size, at):
+    """A counter, a record's sequence number, and its boot number."""
+    board = Board()
+    add(board.start(), 1)
+    with board.getbuffer() as contents:
+        contents[cell + at : cell + at + 4] = (SLOTS << 28).to_bytes(4, "little")
+        crc = binascii.crc_hqx(contents[cell + 4 : cell + size], 0xFFFF)
+        contents[cell + 2 : cell + 4] = crc.to_bytes(2, "little")
+    journal = board.start()
+    assert max(journal.counter(0), journal.next_sequence, journal.boots) < 2**30

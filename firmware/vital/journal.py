@@ -225,7 +225,8 @@ class Journal:
         self.next_sequence = self._find_head()
         newest = self.read(self.next_sequence - 1) if self.next_sequence else None
         if newest:  # boot numbers keep rising even if both copies of the counters were lost
-            counters.set(BOOTS, max(counters.values[BOOTS], struct.unpack_from("<I", newest, BODY + 4)[0]))
+            boots = min(struct.unpack_from("<I", newest, BODY + 4)[0], LARGEST)
+            counters.set(BOOTS, max(counters.values[BOOTS], boots))
         counters.bump(BOOTS)
         self.boots = counters.values[BOOTS]
         if not counters.save():
@@ -255,6 +256,6 @@ class Journal:
             data = self.read(slot)
             if data:
                 sequence: int = struct.unpack_from("<I", data, BODY)[0]
-                if sequence % self._slots == slot:
+                if sequence % self._slots == slot and sequence < LARGEST:
                     return sequence
         return -1

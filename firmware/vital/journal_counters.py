@@ -35,7 +35,7 @@ class Counters:
             if whole and (not found or (data[BODY] - self._generation) & 0xFF < 0x80):
                 found = True
                 self._generation = data[BODY]
-                self.values = list(struct.unpack_from("<33I", data, _VALUES))
+                self.values = [min(value, LARGEST) for value in struct.unpack_from("<33I", data, _VALUES)]
         struct.pack_into("<34I", data, BODY, self._generation, *self.values)
 
     def set(self, index: int, value: int) -> None:
