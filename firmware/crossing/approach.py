@@ -44,6 +44,7 @@ class Approach:
         self.doubt = False  # a passing sign of a train; the track takes it and clears it
         self.is_blocked = False  # by the operator: its trains are no demand, and are not protected
         self.outlasts_block = False  # but for a train that had struck in before: its driver may count on it
+        self.struck_in = False  # every inbound axle came by an outer point
         self._journal = journal
         self._arrival = Arrival(table, own["distance_cm"])
         self._halts = [sections[index] for index in own["pausing_halts"]]
@@ -53,7 +54,6 @@ class Approach:
         self._auto_off_ms: int = table["auto_off_ms"]
         self._hold_until_clear: int = table["hold_until_clear"]
         self._entering = 0  # a bit for each outer point with a wheel that may be coming in
-        self._struck_in = False  # every inbound axle came by an outer point
         self._was_switched_off = False
         self._fastest_mms = 0
         self._since_strike_ms = 0
@@ -71,7 +71,7 @@ class Approach:
             self.mode = MEASURING
             self.arrival_ms = run_ms
             self.delay_left_ms = _SPEED_WAIT_MS
-            self._struck_in = True
+            self.struck_in = True
             self._fastest_mms = self._since_strike_ms = self._since_axle_ms = 0
         if not (may_wait and self._max_delay_ms):
             self.hurry(run_ms)
@@ -124,7 +124,7 @@ class Approach:
 
     def reach_road(self) -> None:
         if self.mode == DELAYED:
-            self._struck_in = False  # it has outrun its warning
+            self.struck_in = False  # it has outrun its warning
         self.turn_back()
         self.switch_on()
         if self.mode != QUIET:
@@ -143,9 +143,9 @@ class Approach:
         self._since_crossing_ms = 0
         if self._hold_until_clear or not has_crossed or self.mode != QUIET:
             # Axles that roll back from the road belong to the train that struck in.
-            same_train = self._struck_in and not has_crossed
+            same_train = self.struck_in and not has_crossed
             self.turn_back()
-            self._struck_in = same_train
+            self.struck_in = same_train
 
     # Anywhere.
 
@@ -179,7 +179,7 @@ class Approach:
 
     def empty(self) -> None:
         self.inbound = self.outbound = 0
-        self._struck_in = False
+        self.struck_in = False
         self._settle()
 
     def step(self, elapsed_ms: int) -> None:
@@ -191,7 +191,7 @@ class Approach:
             return
         self.arrival_ms = self.arrival_ms - elapsed_ms if self.arrival_ms > elapsed_ms else 0
         if self.is_blocked:
-            self._struck_in = False  # its warning may come late, even if the block is lifted
+            self.struck_in = False  # its warning may come late, even if the block is lifted
         if self.mode <= DELAYED:
             self._since_strike_ms += elapsed_ms
             self.delay_left_ms -= elapsed_ms
@@ -206,12 +206,12 @@ class Approach:
                     self.mode = SWITCHED_OFF
                     self._was_switched_off = True
 
-    def is_protected(self, lamps_proved: bool, road_closed: bool) -> bool:
-        if not self._struck_in:
+    def is_protected(self, lamps_proved: bool, has_warned: bool) -> bool:
+        if not (self.struck_in and self.inbound):  # a point with a dead head strikes in, but counts nothing
             return False
         if self.mode != DUE:
             return self.mode == DELAYED
-        if self._was_switched_off and not road_closed:
+        if self._was_switched_off and not has_warned:
             return False
         return lamps_proved or self._proving_ms > 0
 
@@ -235,5 +235,5 @@ class Approach:
         if not self.inbound and not self._entering:
             self.mode = QUIET
             self.arrival_ms = self.delay_left_ms = NEVER_MS
-            self._struck_in = self._was_switched_off = self.outlasts_block = False
+            self.struck_in = self._was_switched_off = self.outlasts_block = False
             self._proving_ms = 0

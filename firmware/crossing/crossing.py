@@ -20,7 +20,6 @@ from crossing.messages import (
     FLASH_AT,
     FLASH_MASK,
     HOLDS_AT,
-    HOLDS_MASK,
     PHASE_AT,
     PROTECTS_AT,
     PROTECTS_MASK,
@@ -44,6 +43,8 @@ if TYPE_CHECKING:
     from vital.journal import Journal
 
 NO_VOTE = const(-1)  # stands for the partner's while the link is down
+_ABOUT = const(1)
+_ON_ROAD = const(3)
 
 
 class Crossing:
@@ -85,7 +86,8 @@ class Crossing:
         self._waiting_pairs = self._blocked = 0
         # What the tracks ask for.
         self._arrival_ms = self._next_closure_ms = NEVER_MS
-        self._protects = 0
+        self._protects = self._traffic = 0
+        self._unasked_ms = 0  # for how long the partner alone has wanted the road closed, with no train about
 
         self.vote = WANTS_CLOSED
         self.bell = False
@@ -112,7 +114,7 @@ class Crossing:
             blocks_differ = self._comparison.disagrees(
                 self._vote_index + 1 + (partner_vote >> FLASH_AT & 3), partner_vote >> BLOCKS_AT & BLOCKS_MASK
             )
-            if self._comparison.disagrees(self._vote_index, partner_vote & COMPARED) or blocks_differ:
+            if self._contradicts(partner_vote, elapsed_ms) or blocks_differ:
                 self._alarms.report(causes.STATES_DIFFER)
         self.lamps.step(hears_partner, self.flasher.is_settled, self._healthy, elapsed_ms)
 
@@ -158,15 +160,35 @@ class Crossing:
         self.bell = sequence.phase != OPEN and not (self._bells_stop and sequence.phase >= CLOSED)
         self._cast_vote(wants_closed)
 
+    def _contradicts(self, partner_vote: int, elapsed_ms: int) -> bool:
+        """Demands may differ for long, by measured speeds and stray pulses, but not in these three ways."""
+        heard = partner_vote & COMPARED
+        unasked_ms = 0
+        if not partner_vote & WANTS_CLOSED:
+            if self._traffic == _ON_ROAD:
+                heard = -1
+        elif not self._traffic and self._hold_left_ms <= 0:
+            unasked_ms = self._unasked_ms + elapsed_ms
+        self._unasked_ms = unasked_ms
+        if self._comparison.disagrees(self._vote_index, heard) or unasked_ms > 2 * self._hold_ms + 500:
+            return True
+        sequence = self.sequence
+        return (
+            sequence.warning_ms < sequence.holds_until_ms
+            and self._healthy
+            and self._partner_holds(partner_vote) != self.barriers.pairs
+        )
+
     def _step_tracks(self, elapsed_ms: int) -> bool:
         """Gives whether any track is a demand."""
         demand = False
         arrival_ms = next_closure_ms = NEVER_MS
-        protects = 0
+        protects = traffic = 0
         for track in self.tracks:
             if track.is_idle:
                 continue
             track.step(elapsed_ms)
+            traffic |= _ON_ROAD if track.road.axles else _ABOUT
             if track.demand:
                 demand = True
             if track.arrival_ms < arrival_ms:
@@ -178,15 +200,14 @@ class Crossing:
                     next_closure_ms = approach.delay_left_ms
                 if approach.mode == SWITCHED_OFF:
                     self._alarms.report(causes.SWITCHED_OFF, approach.number)
-                elif track.is_trusted and approach.is_protected(
-                    self.lamps.proved, self.sequence.phase == CLOSED
-                ):
+                elif track.is_trusted and approach.is_protected(self.lamps.proved, self.sequence.has_warned):
                     protects |= 1 << approach.number
         if self._disturbed_sections:
             self._alarms.report(SECTION_DISTURBED, lowest_bit(self._disturbed_sections))
         self._arrival_ms = arrival_ms
         self._next_closure_ms = next_closure_ms
         self._protects = protects
+        self._traffic = traffic
         return demand
 
     def _fault_holds_road(self, partner_vote: int) -> bool:
@@ -201,7 +222,8 @@ class Crossing:
 
     def _partner_holds(self, partner_vote: int) -> int:
         """Without its word, barriers that are still up show that it runs and holds them."""
-        return self.barriers.up_pairs if partner_vote == NO_VOTE else partner_vote >> HOLDS_AT & HOLDS_MASK
+        barriers = self.barriers
+        return barriers.up_pairs if partner_vote == NO_VOTE else partner_vote >> HOLDS_AT & barriers.pairs
 
     def _note_phase(self, before: int, partner_vote: int) -> None:
         self._journal.record(events.PHASE, self.sequence.phase)

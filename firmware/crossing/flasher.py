@@ -17,6 +17,7 @@ class Flasher:
         self.is_settled = False  # both systems surely agree on the turn
         self._period = period_cycles
         self._half = period_cycles // 2
+        self._last_heard = -1
 
     def begin_with(self, side: int) -> None:
         """The next step starts that side's turn."""
@@ -25,6 +26,10 @@ class Flasher:
     def step(self, leader_cycle: int) -> None:
         """`leader_cycle` is A's in a vote that has just come, or -1."""
         period = self._period
+        if leader_cycle == self._last_heard:
+            leader_cycle = -1  # a leader whose beat has stuck must not keep our lamps dark
+        elif leader_cycle >= 0:
+            self._last_heard = leader_cycle
         # That vote is between 0 and 20 ms old, so showing the next cycle keeps within 20 ms either way.
         wanted = ((self.cycle if leader_cycle < 0 else leader_cycle) + 1) % period
         if (self.cycle - wanted) % period > _ENDING_CYCLES:  # wait for a leader that paused; never flick back

@@ -36,16 +36,17 @@ class RoadZone:
 
     def is_in_use(self, lower_inbound: int, upper_inbound: int) -> bool:
         """Call once in each cycle, with the axles that each approach still has to bring."""
-        if self.axles or self._damped_sides or self._was_touched:
-            self._was_touched = False
+        was_touched = self._was_touched
+        self._was_touched = False
+        if self.axles or self._damped_sides:
             return True
         if self._train_side < 0:
-            return False
+            return was_touched
         # A long wagon can span the zone with no axle in it, so a train ends with its approach's last axle.
         if self._train_axles > 0 and (upper_inbound if self._train_side else lower_inbound):
             return True
         self._record_train()
-        return False
+        return was_touched
 
     def enter(self, side: int, speed_mms: int) -> None:
         self._from_side[side] += 1

@@ -20,6 +20,7 @@ PHASES = (b"open", b"pre_ring", b"lowering", b"closed", b"raising", b"clearing")
 
 # The first light may be the partner's: two cycles and a pause later than our own decision.
 _FIRST_LIGHT_MS = const(90)
+_SKEW_MS = const(300)  # the most by which the systems' phases can be apart
 _LONGEST_MS = const(100_000_000)
 
 
@@ -32,6 +33,7 @@ class Sequence:
         self._longest_raising_ms: int = table["raising_ms"]
         # Barriers must start down this long before a train can arrive.
         self._last_moment_ms: int = table["lowering_ms"] + table["reserve_ms"] + _FIRST_LIGHT_MS
+        self._enough_ms: int = table["warning_ms"] - _FIRST_LIGHT_MS
         self._falls_at_once: int = table["falls_at_once"]
         self._yellow_ms: int = table["yellow_ms"]
         self._clearing_ms: int = table["clearing_ms"]
@@ -40,6 +42,8 @@ class Sequence:
         self.holds = 0  # the pairs that this system holds up
         self.is_obstructed = False  # an obstacle is on the closed road, or has made the barriers late
         self.warning_ms = 0  # since the first light
+        self.holds_until_ms = 0  # a sound partner does not let go before `warning_ms` is this
+        self.has_warned = False  # closed, and for the whole warning time: a train may be on the road
         self._phase_ms = 0
         self._closing_again = False
 
@@ -50,7 +54,11 @@ class Sequence:
         if self.phase == OPEN:
             if demand or dropped:
                 self._closing_again = False
+                # A partner that has not seen the road open may still cut its pre-ring short.
+                self.holds_until_ms = self._pre_ring_ms - _SKEW_MS if self._phase_ms >= _SKEW_MS else 0
                 self._begin_closing()
+            elif self._phase_ms < _SKEW_MS:
+                self._phase_ms += elapsed_ms
             return
         if self.warning_ms < _LONGEST_MS:
             self.warning_ms += elapsed_ms
@@ -58,6 +66,7 @@ class Sequence:
         if self._phase_ms < _LONGEST_MS and not (self.is_obstructed and self.holds == self._all):
             self._phase_ms += elapsed_ms
         self._advance(demand or self.warning_ms < self._yellow_ms, dropped, arrival_ms)
+        self.has_warned = self.phase == CLOSED and self.warning_ms >= self._enough_ms
         if self.phase == LOWERING:
             self._let_go(partner_holds, waiting)
         else:
@@ -76,7 +85,7 @@ class Sequence:
             if dropped or (demand and (self._phase_ms >= self._pre_ring_ms or no_time_left)):
                 self._enter(LOWERING)
             elif not demand:
-                self._begin_opening(0)
+                self._begin_opening(self._all & ~barriers.up_pairs)
         elif phase == LOWERING:
             if barriers.down_pairs == self._all and not self.holds:
                 self._enter(CLOSED)
@@ -119,4 +128,4 @@ class Sequence:
         self.phase = phase
         self._phase_ms = 0
         if phase == OPEN:
-            self.warning_ms = 0
+            self.warning_ms = self.holds_until_ms = 0

@@ -27,6 +27,7 @@ class Track:
         self.approaches = tuple(
             Approach(2 * number + side, table, own["approaches"][side], sections, journal) for side in (0, 1)
         )
+        self._sequence = sequence
         self.road = RoadZone(number, sequence, journal)
         self.sections = tuple(sections[index] for index in own["sections"])
         self.covering = tuple(tuple(sections[index] for index in zone) for zone in own["zones"])
@@ -48,6 +49,9 @@ class Track:
         lower, upper = self.approaches
         # What cannot be trusted may hold a train anywhere.
         demand = on_road = road.is_in_use(lower.inbound, upper.inbound) or not trusted
+        if on_road and not self._sequence.has_warned:
+            # It may roll back into an approach, ahead of a train that has struck in.
+            lower.struck_in = upper.struck_in = False
         idle = not demand
         for approach in self.approaches:
             if approach.mode != QUIET or approach.outbound:

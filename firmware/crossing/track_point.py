@@ -62,6 +62,8 @@ class TrackPoint:
     def passed(self, direction: int, speed_mms: int) -> None:
         approach = self._approach
         self._track.is_idle = False
+        if not speed_mms:
+            self._note_axle()  # it may have stood there until the automatic switch-off
         for section, leads_in in self._bounds:
             section.release(self._bit, direction * leads_in)
         inward = direction == self._inward
@@ -77,6 +79,7 @@ class TrackPoint:
 
     def backed(self, direction: int) -> None:
         self._track.is_idle = False
+        self._note_axle()
         for section, _ in self._bounds:
             section.release(self._bit, 0)
         if self._place == _INNER:
@@ -91,8 +94,7 @@ class TrackPoint:
         """Before or after it turned, the wheel moved towards the road."""
         approach = self._approach
         self._track.is_idle = False
-        approach.note_axle(True)
-        self._other_approach.note_axle(False)
+        self._note_axle()
         if self._place <= _BRANCH:
             approach.suspect(self._bit, self._run_ms)
         else:
@@ -111,6 +113,10 @@ class TrackPoint:
         self._track.is_idle = False
         for section in self._concerns:
             section.set_faulty(self._bit, is_faulty)
+
+    def _note_axle(self) -> None:
+        self._approach.note_axle(True)
+        self._other_approach.note_axle(False)
 
     def _pass_inner(self, inward: bool, speed_mms: int) -> None:
         approach = self._approach

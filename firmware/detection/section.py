@@ -82,9 +82,10 @@ class Section:
             self._faulty_points &= ~point
 
     def reset(self, kind: int) -> bool:
-        if self._faulty_points:
+        # A wheel on its way out is still counted in, and may yet roll back.
+        if self._faulty_points or self._damped_points:
             return False
-        if kind == CONDITIONAL and (self._damped_points or self._last_axle != _OUT or self.state == SWEEPING):
+        if kind == CONDITIONAL and (self._last_axle != _OUT or self.state == SWEEPING):
             return False
         self.axles = 0
         self._sweep_entry = 0

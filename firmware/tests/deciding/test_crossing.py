@@ -5,7 +5,7 @@ import pytest
 from crossing import causes, events, keys
 from crossing.crossing import NO_VOTE
 from crossing.flasher import LEFT, RIGHT
-from crossing.messages import PHASE_AT, PROTECTS_AT, SWITCHED_ON, WANTS_CLOSED
+from crossing.messages import HOLDS_AT, PHASE_AT, PROTECTS_AT, SWITCHED_ON, WANTS_CLOSED
 from crossing.sequence import CLOSED, LOWERING, OPEN, PRE_RING, RAISING
 from detection.causes import SECTION_DISTURBED
 from detection.section import DISTURBED, FORCED, OCCUPIED
@@ -298,13 +298,14 @@ def test_a_blocked_approach_neither_closes_the_road_nor_is_protected_and_the_oth
     assert (both.run(20), both.protected()) == ([CLOSED, CLOSED], [0b10, 0b10])
 
 
-def test_a_switched_off_train_is_a_disturbance_and_is_protected_again_only_with_the_road_closed():
-    both = Both(auto_off_s=0.6)
+def test_a_switched_off_train_is_a_disturbance_and_is_protected_again_only_after_a_whole_warning():
+    both = Both(auto_off_s=0.6, warning_s=0.59, barriers={"reserve_s": 0.1})
     both.roll("P4", FALLING)
     assert (both.run(55), both.protected(), both.alarms()) == ([OPEN, OPEN], [0, 0], {causes.SWITCHED_OFF: 1})
     both.roll("P4", FALLING)
     assert (both.run(13), both.protected()) == ([LOWERING, LOWERING], [0, 0])
-    assert (both.run(7), both.protected()) == ([CLOSED, CLOSED], [0b10, 0b10])
+    assert (both.run(12), both.protected()) == ([CLOSED, CLOSED], [0, 0])
+    assert (both.run(3), both.protected()) == ([CLOSED, CLOSED], [0b10, 0b10])
 
 
 @pytest.mark.parametrize(("min_open_s", "phase"), [(0.58, RAISING), (0.581, CLOSED)])
@@ -442,3 +443,88 @@ def test_the_lamps_know_whether_the_pair_is_healthy():
         line.crossing.watch(0, True, 20)
         line.crossing.decide(healthy, False, 0, True, 20)
     assert told == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    "moves_on", [lambda point: point.passed(RISING, 0), lambda point: point.backed(RISING)]
+)
+def test_a_wheel_that_stood_on_a_point_until_the_switch_off_switches_on_as_it_moves(moves_on):
+    line = Line(auto_off_s=100)
+    line.roll("P1")
+    line.point("P1").touched(RISING)
+    line.demand()
+    assert not line.demand(100_000)
+    moves_on(line.point("P1"))
+    assert line.demand(99_999)
+    assert not line.demand(1)
+
+
+def test_a_wagon_that_turns_at_once_and_spans_the_road_holds_it_even_from_a_blocked_approach():
+    line = Line()
+    line.crossing.commands.carry_out(keys.BLOCK, keys.ALL, events.KEY)
+    line.roll("P1 P2 P3", RISING, 0, 2)
+    line.demand()
+    line.roll("P3 P2", FALLING)
+    assert line.lasting_demand()
+
+
+def test_a_wheel_that_is_not_yet_counted_is_not_protected():
+    both = Both()
+    for system in both.systems:
+        system.point("P1").touched(RISING)
+    assert (both.run(20), both.protected()) == ([CLOSED, CLOSED], [0, 0])
+
+
+@pytest.mark.parametrize(("point", "direction"), [("P1", RISING), ("P4", FALLING)])
+def test_a_train_on_the_road_unwarned_takes_protection_from_its_whole_track(point, direction):
+    both = Both()
+    both.roll(point, direction)
+    both.run(20)
+    assert all(both.protected())
+    for system in both.systems:
+        system.point("P2").touched(FALLING)
+    assert (both.run(20), both.protected()) == ([CLOSED, CLOSED], [0, 0])
+
+
+def lied_to(both, lie, cycles):
+    """A's alarms, once it has heard B's last vote, so altered, for that long."""
+    both.b.crossing.vote = lie(both.b.crossing.vote)
+    for _ in range(cycles):
+        both._cycle(both.a, 20, is_new=True)
+    return raised(both.a.alarms)
+
+
+def test_a_partner_that_votes_open_with_a_train_on_the_road_is_a_fault():
+    both = Both()
+    both.roll("P1", RISING, 0, 2)
+    both.run(30)
+    assert lied_to(both, lambda vote: vote & ~WANTS_CLOSED, 30) == {}
+    both.roll("P2")
+    assert lied_to(both, int, 6) == {}
+    assert lied_to(both, int, 1) == {causes.STATES_DIFFER: 0}
+
+
+def test_a_partner_that_keeps_an_empty_crossing_closed_is_a_fault():
+    both = Both()
+    both.b.crossing._hold_left_ms = 10**6
+    both.run(46)
+    assert both.alarms() == {}
+    both.run()
+    assert both.alarms() == {causes.STATES_DIFFER: 0}
+
+
+@pytest.mark.parametrize(("open_cycles", "alarms"), [(15, {causes.STATES_DIFFER: 0}), (14, {})])
+def test_a_partner_that_lets_go_unannounced_is_a_fault_unless_the_road_has_only_just_opened(
+    open_cycles, alarms
+):
+    both = Both(barriers={"pre_ring_s": 1})
+    both.a.crossing.sequence._phase_ms = 20 * open_cycles
+    assert lied_to(both, lambda vote: vote & ~(1 << HOLDS_AT), 2) == alarms
+
+
+def test_the_lights_stay_on_while_a_barrier_that_dipped_comes_up_again():
+    both = Both()
+    lied_to(both, lambda vote: vote & ~(1 << HOLDS_AT), 1)
+    both.height -= 1
+    lied_to(both, lambda vote: vote | 1 << HOLDS_AT, 1)
+    assert both.phases()[0] == RAISING

@@ -95,15 +95,15 @@ def test_a_wheel_on_its_way_out_of_an_empty_approach_is_a_demand_at_once():
     assert line.track.is_trusted
 
 
-@pytest.mark.parametrize("news", [("passed", RISING, 0), ("backed", RISING), ("rocked",)])
-def test_a_leaving_wheel_that_a_reset_has_forgotten_on_the_sensor_is_a_demand_when_it_moves(news):
+@pytest.mark.parametrize("news", [("backed", RISING), ("rocked",)])
+def test_no_reset_forgets_a_leaving_wheel_on_the_sensor_and_it_is_a_demand_when_it_turns(news):
     line = Line()
     line.roll("P1 P2 P3")
     line.point("P4").touched(RISING)
-    line.track.reset(line.section("C"), FORCED)
+    assert not line.track.reset(line.section("C"), FORCED)
     assert not line.lasting_demand()
     getattr(line.point("P4"), news[0])(*news[1:])
-    assert line.demand()
+    assert line.lasting_demand()
 
 
 def test_a_wheel_that_stands_on_either_road_point_is_a_demand():

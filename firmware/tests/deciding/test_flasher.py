@@ -37,3 +37,10 @@ def test_the_follower_shows_the_leaders_next_cycle_but_waits_rather_than_flick_b
     beat(flasher, own)
     flasher.step(leader)
     assert flasher.cycle == shown
+
+
+def test_a_leader_whose_beat_has_stuck_is_not_followed():
+    flasher = Flasher(50)
+    for _ in range(30):
+        flasher.step(0)
+    assert (flasher.cycle, flasher.side) == (30, LEFT)

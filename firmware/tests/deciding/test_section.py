@@ -107,12 +107,16 @@ def test_a_conditional_reset_is_refused_when_axles_may_have_come_in_uncounted(co
     assert own.reset(CONDITIONAL) == (commissioned is not None)
 
 
-def test_a_forced_reset_empties_the_count_but_cannot_clear_a_damped_head():
+@pytest.mark.parametrize("kind", [FORCED, SWEEP])
+def test_no_reset_forgets_an_axle_that_is_on_its_way_out_and_may_roll_back(kind):
     own = section()
     move(own, WEST, IN)
     own.touch(WEST)
-    assert own.reset(FORCED)
-    assert (own.state, own.axles) == (OCCUPIED, 0)
+    assert not own.reset(kind)
+    own.release(WEST, BACK)
+    assert (own.state, own.axles) == (OCCUPIED, 1)
+    assert own.reset(kind)
+    assert own.axles == 0
 
 
 def test_a_sweep_reset_lasts_until_a_train_has_been_counted_in_and_out():
