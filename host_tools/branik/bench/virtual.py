@@ -14,7 +14,7 @@ from branik.site import Site
 
 # A Pico has 235 KB. This interpreter is 64-bit, so the same firmware takes half as much again.
 HEAP_BYTES = 235_000 * 3 // 2
-_MICROPYTHON = [sys.executable, "-m", "micropython_unix"]
+MICROPYTHON = [sys.executable, "-m", "micropython_unix"]
 _PROBE = """import sys, micropython
 @micropython.viper
 def one() -> int:
@@ -29,7 +29,7 @@ def micropython_version() -> str | None:
     """None where there is no interpreter, or it cannot compile viper."""
     if platform.machine() != "x86_64":
         return None
-    probe = subprocess.run([*_MICROPYTHON, "-c", _PROBE], capture_output=True, text=True, check=False)
+    probe = subprocess.run([*MICROPYTHON, "-c", _PROBE], capture_output=True, text=True, check=False)
     return probe.stdout.split()[0] if probe.returncode == 0 and probe.stdout.endswith(" 1\n") else None
 
 
@@ -47,7 +47,7 @@ class VirtualPicos:
             )
         if version:
             self.runtime = f"micropython {version}"
-            self._command = [*_MICROPYTHON, "-X", "heapsize=900K", "-c", _BOOT, str(Path(__file__).parent)]
+            self._command = [*MICROPYTHON, "-X", "heapsize=900K", "-c", _BOOT, str(Path(__file__).parent)]
         else:
             self.runtime = f"cpython {platform.python_version()}"
             self._command = [sys.executable, "-B", "-m", "branik.bench.cpython_node"]

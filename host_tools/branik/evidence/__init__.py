@@ -10,6 +10,11 @@ Jobs run in other processes and in any order. Their results come back in the ord
 
 # Each part's name for --only, and its module, in the report's order.
 PARTS: dict[str, str] = {
+    "lies": "branik.evidence.lies",
+    "exploration": "branik.evidence.exploration",
+    "axles": "branik.evidence.axles",
+    "frames": "branik.evidence.frames",
+    "fuzz": "branik.evidence.fuzz",
     "coverage": "branik.evidence.coverage",
     "mutation": "branik.evidence.mutation",
 }

@@ -1,0 +1,86 @@
+"""A private copy of the firmware's modules on CPython, in which a violation can be planted."""
+
+import heapq
+import importlib
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from branik import firmware_modules
+from branik.image.contents import as_source, sources
+
+Firmware = dict[str, Any]  # modules by name
+
+_PACKAGES = ("vital", "detection", "crossing", "rig", "drivers")
+_TICKS = 1 << 30
+
+
+@dataclass(frozen=True)
+class Edit:
+    module: str
+    old: str
+    new: str
+
+    def applied(self, source: str) -> str:
+        if source.count(self.old) != 1:
+            raise LookupError(f"{self.module} must have {self.old!r} once, to plant a violation there")
+        return source.replace(self.old, self.new)
+
+
+def own_firmware(edit: Edit | None = None) -> Firmware:
+    """Every module that needs no chip. Their clock stands still."""
+    firmware_modules.prepare()
+    paths = [path for path in sources("A") if not path.startswith("drivers/")]
+    names = [path.removesuffix(".py").replace("/", ".") for path in paths if "start.py" not in path]
+    shared = _take_modules()
+    try:
+        sys.modules["vital.clock"] = _standing_clock()
+        if edit:
+            module = sys.modules[edit.module] = ModuleType(edit.module)
+            path, source = as_source(edit.module.replace(".", "/") + ".py")
+            exec(compile(edit.applied(source.decode()), f"planted {path}", "exec"), vars(module))
+        for name in (*names, "drivers.shift_chain", "rig.server", "rig.plant"):
+            importlib.import_module(name.removesuffix(".__init__"))
+    finally:
+        own = _take_modules()
+        sys.modules.update(shared)
+    return own
+
+
+def objects_of(root: object, name: str, left_out: tuple[type, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """Every firmware object that can be reached from `root`, by a public path if it has one."""
+    seen = set()
+    queue: list[tuple[int, int, str, Any]] = [(0, 0, name, root)]
+    while queue:
+        *_, path, found = heapq.heappop(queue)
+        if id(found) in seen:
+            continue
+        seen.add(id(found))
+        if isinstance(found, list | tuple):
+            members = {f"{path}[{index}]": member for index, member in enumerate(found)}
+        elif type(found).__module__.partition(".")[0] in _PACKAGES and not isinstance(found, left_out):
+            yield path, found
+            members = {f"{path}.{key}": member for key, member in vars(found).items()}
+        else:
+            continue
+        for where, member in members.items():
+            if not isinstance(member, int):
+                heapq.heappush(queue, (where.count("._"), where.count("."), where, member))
+
+
+def _take_modules() -> Firmware:
+    names = [name for name in sys.modules if name.partition(".")[0] in _PACKAGES]
+    return {name: sys.modules.pop(name) for name in names}
+
+
+def _standing_clock() -> ModuleType:
+    clock = ModuleType("vital.clock")
+    vars(clock).update(
+        ticks_us=lambda: 0,
+        ticks_add=lambda ticks, delta: (ticks + delta) % _TICKS,
+        ticks_diff=lambda end, start: (end - start + _TICKS // 2) % _TICKS - _TICKS // 2,
+        sleep_ms=lambda _: None,
+    )
+    return clock
