@@ -179,7 +179,6 @@ class Approach:
 
     def empty(self) -> None:
         self.inbound = self.outbound = 0
-        self.struck_in = False
         self._settle()
 
     def step(self, elapsed_ms: int) -> None:

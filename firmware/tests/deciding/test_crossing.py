@@ -3,6 +3,7 @@
 import pytest
 
 from crossing import causes, events, keys
+from crossing.approach import DUE
 from crossing.crossing import NO_VOTE
 from crossing.flasher import LEFT, RIGHT
 from crossing.messages import HOLDS_AT, PHASE_AT, PROTECTS_AT, SWITCHED_ON, WANTS_CLOSED
@@ -455,8 +456,50 @@ def test_a_wheel_that_stood_on_a_point_until_the_switch_off_switches_on_as_it_mo
     line.demand()
     assert not line.demand(100_000)
     moves_on(line.point("P1"))
+    line.demand()
     assert line.demand(99_999)
     assert not line.demand(1)
+
+
+@pytest.mark.parametrize(("point", "direction"), [("P1", RISING), ("P4", FALLING)])
+def test_the_first_damped_head_anywhere_on_the_track_ends_a_switch_off(point, direction):
+    line = Line(auto_off_s=100)
+    line.roll("P1")
+    line.demand()
+    line.demand(100_000)
+    line.point(point).touched(direction)
+    line.demand(99_999)
+    assert line.left.mode == DUE
+
+
+def test_a_damped_head_of_the_approach_starts_the_switch_off_time_again():
+    line = Line(auto_off_s=100)
+    line.roll("P1")
+    line.demand(99_999)
+    line.point("P1").touched(RISING)
+    line.demand()
+    assert line.demand(99_999)
+
+
+@pytest.mark.parametrize("news", [("passed", RISING, 0), ("backed", RISING), ("rocked",)])
+def test_any_news_of_a_wheel_wakes_an_idle_track(news):
+    line = Line()
+    getattr(line.point("P4"), news[0])(*news[1:])
+    assert line.demand()
+
+
+def test_a_wheel_that_backs_and_comes_on_again_at_a_repeater_ends_the_delay():
+    line = Line(speed_delay=DELAY, track=[TRACK | {"repeaters_m": [-500, 500]}])
+    line.roll("P1", RISING, 10_000)
+    assert not line.lasting_demand()
+    line.rock("R1", FALLING)
+    assert line.lasting_demand()
+
+
+def test_a_train_from_a_branch_is_protected():
+    both = Both(track=[TRACK | {"branch": [{"point_m": -1000, "joins_m": -500}]}])
+    both.roll("S1")
+    assert (both.run(20), both.protected()) == ([CLOSED, CLOSED], [1, 1])
 
 
 def test_a_wagon_that_turns_at_once_and_spans_the_road_holds_it_even_from_a_blocked_approach():
@@ -509,7 +552,7 @@ def test_a_partner_that_keeps_an_empty_crossing_closed_is_a_fault():
     both.b.crossing._hold_left_ms = 10**6
     both.run(46)
     assert both.alarms() == {}
-    both.run()
+    both.run(elapsed_ms=1)
     assert both.alarms() == {causes.STATES_DIFFER: 0}
 
 
@@ -518,8 +561,23 @@ def test_a_partner_that_lets_go_unannounced_is_a_fault_unless_the_road_has_only_
     open_cycles, alarms
 ):
     both = Both(barriers={"pre_ring_s": 1})
-    both.a.crossing.sequence._phase_ms = 20 * open_cycles
+    both.command(keys.SWITCH_ON)
+    both.run()
+    both.command(keys.SWITCH_OFF)
+    while both.run()[0] != OPEN:
+        pass
+    both.run(open_cycles)
     assert lied_to(both, lambda vote: vote & ~(1 << HOLDS_AT), 2) == alarms
+
+
+def test_a_partner_may_keep_the_road_closed_for_as_long_as_our_own_hold_runs():
+    both = Both()
+    both.b.crossing._hold_left_ms = 10**6
+    both.run()
+    for _ in range(50):
+        both.a.crossing._hold_left_ms = 1
+        both.run()
+    assert both.alarms() == {}
 
 
 def test_the_lights_stay_on_while_a_barrier_that_dipped_comes_up_again():

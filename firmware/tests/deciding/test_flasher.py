@@ -44,3 +44,9 @@ def test_a_leader_whose_beat_has_stuck_is_not_followed():
     for _ in range(30):
         flasher.step(0)
     assert (flasher.cycle, flasher.side) == (30, LEFT)
+
+
+def test_the_first_cycle_that_is_heard_is_followed():
+    flasher = Flasher(50)
+    flasher.step(1)
+    assert flasher.cycle == 2

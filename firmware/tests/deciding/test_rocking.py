@@ -61,3 +61,12 @@ def test_rocking_in_the_other_approach_ends_a_switch_off():
     assert not line.demand()
     line.point("R2").rocked()
     assert line.lasting_demand()
+
+
+def test_a_point_that_may_have_a_stuck_head_stays_a_demand_when_the_train_before_has_gone():
+    line = Line()
+    line.roll("P1")
+    line.point("P1").touched(FALLING)
+    line.point("P1").rocked()
+    line.roll("P2 P3 P4")
+    assert line.lasting_demand()
