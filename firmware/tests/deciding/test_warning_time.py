@@ -149,11 +149,12 @@ def test_a_wheel_at_the_road_switches_on_at_once():
     assert line.track.arrival_ms == 0
 
 
-def test_a_halts_point_does_not_end_a_delay_unless_the_train_backs_over_it():
+@pytest.mark.parametrize("move", [Line.roll, Line.rock])
+def test_a_halts_point_does_not_end_a_delay_unless_the_train_backs_on_to_it(move):
     line = delaying(track=[TRACK | {"halt": [{"between_m": [-600, -400]}]}])
     line.roll("P1 HL1", RISING, SLOW)
     assert not line.demand()
-    line.roll("HL1", FALLING, SLOW)
+    move(line, "HL1", FALLING)
     assert line.lasting_demand()
 
 
@@ -173,6 +174,7 @@ def test_a_train_from_a_branch_gets_no_delay_and_comes_at_the_branchs_speed():
     line.roll("S1", RISING, 2000)
     assert line.lasting_demand()
     assert (line.track.arrival_ms, line.left.inbound) == (40_000, 1)
+    assert line.left.is_protected(lamps_proved=True, has_warned=False)
 
 
 def test_the_time_to_arrival_runs_down_to_zero_and_stays_there():

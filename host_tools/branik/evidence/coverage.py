@@ -108,7 +108,7 @@ def measure(firmware: Path, modules: list[str]) -> list[Covered]:
 
 def jobs(settings: Settings) -> Iterable[Job[list[Covered]]]:
     require("coverage")
-    return [Job("coverage", partial(measure, FIRMWARE_DIR, DECIDING), 8)]
+    return [Job("coverage", partial(measure, FIRMWARE_DIR, DECIDING), 4)]
 
 
 def section(settings: Settings, results: list[list[Covered]]) -> Section:

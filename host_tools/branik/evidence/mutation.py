@@ -28,7 +28,7 @@ KILLED, HUNG, SURVIVED = "killed", "hung", "survived"
 
 _SLICE = 25
 _A_JOB = 600  # each job begins by running all the tests
-_JOB_S, _MUTANT_S = 8, 0.15
+_JOB_S, _MUTANT_S = 4, 0.045
 
 
 @dataclass(frozen=True)
