@@ -56,8 +56,8 @@ class Board:
     def start_watchdog(self) -> None:
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
 
-    def show_life(self) -> None:
-        self._life(1)
+    def show_life(self, holds_gate_open: bool) -> None:
+        self._life(holds_gate_open)
         self._watchdog.feed()
         self._life(0)
 

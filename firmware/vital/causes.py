@@ -38,12 +38,12 @@ Check that output's 74HC595, its line and its read-back wire."""
 INPUT_CHAIN = 7
 """Fault.
 The check bits at the end of the input chain are wrong.
-Check the 74HC165 chain and its select line."""
+Check the 74HC165 chain and its select line, then restart the system."""
 
 GATE_DROPPED = 8
 """Fault.
 The output gate shut although the system is running.
-Look for a long cycle in the statistics, then check the monostable."""
+Mend a stuck output or chain and restart; else check cycle times and monostable."""
 
 GATE_STUCK = 9
 """Fault.

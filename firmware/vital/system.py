@@ -124,7 +124,7 @@ class System:
         application.step(elapsed_ms)
         board.chain.exchange()
         # Only a cycle that has come all this way keeps the gate open and the watchdog quiet.
-        board.show_life()
+        board.show_life(self._output_check.may_drive)
         pair.send(application.vote, application.next_page() if pair.page_is_due() else 0)
 
     def _spare_work(self, application: "Application", deadline: int) -> None:

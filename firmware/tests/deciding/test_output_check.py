@@ -1,5 +1,7 @@
 """The input chain, the output gate and the outputs' read-back."""
 
+import pytest
+
 from doubles import Reports
 from vital import causes
 from vital.output_check import OutputCheck
@@ -36,3 +38,21 @@ def test_an_output_that_reads_back_wrong_in_three_cycles_running_is_stuck():
     wrong = {"wrong_output": 0}
     seen = findings(SHUT, wrong, wrong, SOUND, wrong, wrong, wrong, wrong, SOUND)
     assert seen == [set()] * 6 + [{(causes.OUTPUT_STUCK, 0)}] * 2 + [set()]
+
+
+def may_drive(*cycles):
+    check = OutputCheck(Reports())
+    for cycle in (SHUT, *cycles):
+        check.step(**{"chain_is_whole": True, "gate_is_open": True, "wrong_output": -1} | cycle)
+    return check.may_drive
+
+
+@pytest.mark.parametrize("unproved", [{"chain_is_whole": False}, {"wrong_output": 0}])
+def test_a_system_that_cannot_prove_its_fault_relay_down_shuts_its_gate_for_good(unproved):
+    assert may_drive(*[unproved] * 3, SOUND, *[unproved] * 3)
+    assert not may_drive(*[unproved] * 4, SOUND)
+
+
+def test_any_other_stuck_output_leaves_the_gate_open_so_that_lights_lead_the_barriers():
+    assert may_drive(*[{"wrong_output": 1}] * 10)
+    assert not may_drive(*[{"wrong_output": 1}] * 3, {"wrong_output": 0})
