@@ -1,8 +1,10 @@
 """The faults that a scenario can inject: each one's target, meaning and deadline."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from branik import board_parts, wiring
 from branik.site import Site
 
 Target = Literal[
@@ -17,6 +19,16 @@ Target = Literal[
     "watched supply",
     "circuit",
     "thermometer",
+    "contact or key",
+    "input",
+    "output",
+    "relay",
+    "shift register",
+    "pin",
+    "pair of address lines",
+    "SPI device",
+    "analogue channel",
+    "head's or lamp's channel",
 ]
 
 SYSTEMS = ("A", "B")
@@ -86,6 +98,31 @@ FAULT_KINDS = {
     "frost": FaultKind("thermometer", "The `thermometer` falls from 35 to −25 °C."),
 }
 
+# Faults in the boards and their wires. A target names the system first, but for a contact that both read.
+BOARD_FAULTS = {
+    "contact_open": FaultKind("contact or key", "Both systems read it as open, such as `up.0`."),
+    "contact_closed": FaultKind("contact or key", "Both systems read it as closed, such as `key.block`."),
+    "input_low": FaultKind("input", "One system reads a line as 0, such as `A.back.hold`."),
+    "input_high": FaultKind("input", "One system reads a line as 1."),
+    "output_low": FaultKind("output", "A register's bit stays off, such as `B.protected.0`."),
+    "output_high": FaultKind("output", "A register's bit stays on for as long as the gate is open."),
+    "relay_open": FaultKind("relay", "A contact beyond the read-back stays open, such as `A.hold`."),
+    "relay_welded": FaultKind("relay", "A contact beyond the read-back stays closed."),
+    "register_low": FaultKind("shift register", "It and those beyond it give 0s, such as `A.outputs.2`."),
+    "register_high": FaultKind("shift register", "It and those beyond it give 1s, such as `A.inputs.0`."),
+    "pin_low": FaultKind("pin", "A pin of the Pico is shorted to ground, such as `A.fast_mosi`."),
+    "pin_high": FaultKind("pin", "A pin is shorted to 3.3 V. An open one floats to one of the two."),
+    "mux_bridged": FaultKind("pair of address lines", "They touch, such as `A.mux_s0+mux_s1`."),
+    "chip_dead": FaultKind("SPI device", "It takes nothing and answers with 1s, such as `B.meter0`."),
+    "gate_stuck": FaultKind("system", "The output gate stays open without life pulses."),
+    "channel_open": FaultKind("analogue channel", "One system reads nothing, such as `A.head.1.P1.H`."),
+    "channel_short": FaultKind("analogue channel", "One system reads full scale, such as `B.battery`."),
+    "channel_stuck": FaultKind(
+        "head's or lamp's channel", "One system reads an idle head or a lit lamp, such as `A.lamp.1.left`."
+    ),
+}
+FAULT_KINDS |= BOARD_FAULTS
+
 BUS_USELESS = frozenset({"can_cut", "can_repeat", "can_delete", "can_corrupt", "can_delay", "can_masquerade"})
 LOAD_FAULTS = frozenset(
     {"lamp_stuck_on", "lamp_short", "lamp_dim", "filament_open", "spare_open", "supply_low"}
@@ -96,6 +133,8 @@ SAMPLER_FAULTS = frozenset({"dma_stop", "adc_frozen", "mux_stuck", "sample_lost"
 
 def targets(site: Site, target: Target) -> list[str]:
     """The names that a fault with this sort of target may give."""
+    if parts := _on_each_board(site, target):
+        return [f"{system}.{part}" for system in SYSTEMS for part in parts]
     barriers = site.barriers
     heaters = barriers and barriers.heaters
     thermometer = ["thermometer"] if heaters and heaters.control == "thermostat" else []
@@ -112,4 +151,26 @@ def targets(site: Site, target: Target) -> list[str]:
         "watched supply": list(SYSTEMS) if site.power else [],
         "circuit": [*boom_lamps, *(["heater"] if heaters else []), *thermometer],
         "thermometer": thermometer,
+        "contact or key": board_parts.contacts(),
     }[target]
+
+
+def _on_each_board(site: Site, target: Target) -> Iterable[str]:
+    match target:
+        case "input" | "output":
+            return wiring.controller().lines(f"{target}s")
+        case "relay":
+            return board_parts.relays()
+        case "shift register":
+            return board_parts.registers()
+        case "pin":
+            return wiring.controller().pins
+        case "pair of address lines":
+            return board_parts.address_pairs()
+        case "SPI device":
+            return board_parts.chips()
+        case "analogue channel":
+            return board_parts.mux_channels(site) | board_parts.metered(site)
+        case "head's or lamp's channel":
+            return [*(f"head.{name}" for name in site.heads()), *(f"lamp.{name}" for name in site.lamps())]
+    return ()

@@ -36,6 +36,7 @@ FORCED_KEY_S = 0.5
 Time = Annotated[Number, Field(ge=0, le=MAX_DURATION_S)]
 Speed = Annotated[Number, Field(ge=-MAX_SPEED_KMH, le=MAX_SPEED_KMH)]
 Influence = Annotated[Number, Field(ge=50, le=1000)]
+Drift = Annotated[Whole, Field(ge=-1000, le=1000)]
 Value = bool | str
 
 
@@ -228,6 +229,9 @@ class Scenario(Table):
     duration_s: Number = Field(gt=0, le=MAX_DURATION_S, description="How long the run lasts, up to 24 hours.")
     seed: Whole = Field(
         default=0, ge=0, lt=2**63, description="The same seed gives the same result on the virtual bench."
+    )
+    drift_ppm: tuple[Drift, Drift] = Field(
+        default=(100, -100), description="How fast the clocks of A and B run on a simulated bench."
     )
     sensors: Sensors = Field(default_factory=Sensors, description="How the wheel sensors behave.")
     train: list[Train] = Field(

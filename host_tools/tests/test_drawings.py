@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from branik import reference
+from branik.board_parts import meter_channels
 from branik.drawings.additions import SMALLEST, with_tracks
 from branik.drawings.diagrams import DRAWINGS_DIR, sheets, stale_drawings
 from branik.drawings.figures import figures
@@ -12,7 +13,6 @@ from branik.drawings.tables import added_parts
 from branik.errors import UserError
 from branik.outfit import Outfit
 from branik.site import load_site
-from branik.table.road import meter_channels
 
 
 @pytest.fixture

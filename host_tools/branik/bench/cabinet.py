@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from branik import wiring
+from branik.bench.board_faults import failed, mask
 from branik.bench.loads import Loads
 from branik.fault_kinds import SYSTEMS
 from branik.site import Site
@@ -59,6 +60,7 @@ class Cabinet:
         self.driven = dict.fromkeys(SYSTEMS, 0)
         self.loads = Loads(site)
         self._rewired = rewired
+        self._relays = dict.fromkeys(SYSTEMS, (0, 0))  # those that stay open, and those that are welded
         self._rig_outputs, self._rig_inputs = rig.lines("outputs"), rig.lines("inputs")
         self._outputs = controller.lines("outputs")
         self._to_controller, self._to_rig = {}, {}
@@ -85,6 +87,11 @@ class Cabinet:
         source = self._rewired.get(name, name)
         return source is not None and bool(self.rig_lines >> self._rig_outputs[source] & 1)
 
+    def fail_relays(self, faults: set[tuple[str, str]]) -> None:
+        for system in SYSTEMS:
+            opened, welded = (failed(faults, kind, system) for kind in ("relay_open", "relay_welded"))
+            self._relays[system] = (mask("outputs", opened), mask("outputs", welded))
+
     def seen_by(self, role: str) -> dict[str, list[Any]]:
         """The arguments of each event that sets something on that board."""
         open_lamps = self._lamps_open(self.rig_lines)
@@ -93,7 +100,9 @@ class Cabinet:
                 self._lit_to_rig(self.loads.lit(self.driven, open_lamps))
                 | 1 << self._rig_inputs["check.high"]
             )
-            return {"inputs": [word | sum(self._to_rig[system](self.driven[system]) for system in SYSTEMS)]}
+            for system, (opened, welded) in self._relays.items():
+                word |= self._to_rig[system](self.driven[system] & ~opened | welded)
+            return {"inputs": [word]}
         return {
             "inputs": [self._to_controller[role](self.rig_lines)],
             "open": [self._open(self.rig_lines)],

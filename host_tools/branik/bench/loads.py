@@ -1,9 +1,9 @@
 """What the controllers' meters measure in a simulated cabinet: lamps, heaters, thermometer and battery."""
 
 from branik import wiring
+from branik.board_parts import meter_channels
 from branik.fault_kinds import SYSTEMS
 from branik.site import Lamp, Site
-from branik.table.road import meter_channels
 
 MILD_C, FROST_C = 35, -25  # beyond any thermostat's settings
 SUPPLY_SAG = 0.8

@@ -247,6 +247,10 @@ class Session:
         )
 
 
+def conditions_of(scenario: Scenario) -> Conditions:
+    return Conditions(scenario.seed, scenario.sensors.noise_ma, scenario.drift_ppm)
+
+
 def record(
     scenario: Scenario,
     bench: str = "virtual",
@@ -255,7 +259,7 @@ def record(
     progress: Callable[[float], None] | None = None,
     can_log: Path | None = None,
 ) -> Recording:
-    conditions = Conditions(seed=scenario.seed, noise_ma=scenario.sensors.noise_ma)
+    conditions = conditions_of(scenario)
     with ExitStack() as stack:
         logger = stack.enter_context(logs.writing(can_log, "--can-log")) if can_log else None
         opened = stack.enter_context(

@@ -9,7 +9,7 @@ from typing import Any
 
 from branik.errors import UserError
 from branik.image.compiler import compiler_for
-from branik.image.contents import ROLES, as_source, contents
+from branik.image.contents import ROLES, Compiler, as_source, contents
 from branik.site import Site
 
 # A Pico has 235 KB. This interpreter is 64-bit, so the same firmware takes half as much again.
@@ -38,8 +38,10 @@ class VirtualPicos:
     boot_us = 400_000
     lookahead_us = 0
 
-    def __init__(self, sites: dict[str, Site], folder: Path, interpreter: str | None = None) -> None:
-        """`sites` says what each board is flashed with."""
+    def __init__(
+        self, sites: dict[str, Site], folder: Path, interpreter: str | None = None, read: Compiler = as_source
+    ) -> None:
+        """`sites` says what each board is flashed with, and `read` gives the firmware's sources."""
         version = None if interpreter == "cpython" else micropython_version()
         if interpreter == "micropython" and version is None:
             raise UserError(
@@ -54,7 +56,7 @@ class VirtualPicos:
         self._folder = folder
         for role in ROLES:
             for name, data in contents(
-                sites[role], role, compiler_for("x64") if version else as_source
+                sites[role], role, compiler_for("x64", read) if version else read
             ).files.items():
                 path = folder / role / name
                 path.parent.mkdir(parents=True, exist_ok=True)

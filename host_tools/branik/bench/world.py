@@ -9,15 +9,16 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-from branik import wiring
+from branik.bench.board_faults import board_state
 from branik.bench.cabinet import Cabinet, board_config
 from branik.bench.can_bus import CanBus, Frame
 from branik.bench.node import NEVER_US, Event, Node
-from branik.fault_kinds import BUSES, LOAD_FAULTS, SYSTEMS
+from branik.fault_kinds import BOARD_FAULTS, BUSES, LOAD_FAULTS, SYSTEMS
 from branik.image.contents import ROLES
 from branik.site import Site
 
 _TICKS = 1 << 30
+_EARLY_US = 10_000
 _WATCHDOG_REASON, _WATCHDOG_NOTE, _CHIP_RESET = 0x40058008, 0x4005800C, 0x40064008
 _POWER_ON_REGISTERS = {_WATCHDOG_REASON: 0, _WATCHDOG_NOTE: 0, _CHIP_RESET: 1 << 8}
 
@@ -69,6 +70,7 @@ class World:
         self._lasting: dict[str, dict[str, list[Any]]] = {role: {} for role in ROLES}  # outlives a restart
         self._gate_until_us = dict.fromkeys(SYSTEMS, 0)
         self._powered = dict.fromkeys(SYSTEMS, True)
+        self._board_faults: set[tuple[str, str]] = set()
         self._hung = dict.fromkeys(SYSTEMS, False)
         self._next_head_edges: list[tuple[int, int]] = []
 
@@ -128,20 +130,15 @@ class World:
             self._at(time_us, partial(threats.add if is_on else threats.discard, kind))
         elif kind in LOAD_FAULTS:
             self._at(time_us, partial(self._fail_load, (kind, target), is_on))
+        elif kind in BOARD_FAULTS or kind in ("mux_stuck", "output_stuck"):
+            self._at(time_us - _EARLY_US, partial(self._fail_board, time_us, (kind, target), is_on))
         else:
-            healthy = 1 << wiring.controller().lines("outputs")["healthy"]
-            name, value = {
-                "pause": ("stall", is_on),
-                "adc_frozen": ("frozen", is_on),
-                "mux_stuck": ("stuck_low", 0b0010 * is_on),
-                "output_stuck": ("output_stuck", healthy * is_on),
-            }.get(kind, (kind, is_on))
-            lasts = name in ("frozen", "stuck_low", "output_stuck", "console_unread")
-            self.tell(time_us, target, name, value, lasts)
+            name = {"pause": "stall", "adc_frozen": "frozen"}.get(kind, kind)
+            self.tell(time_us, target, name, is_on, lasts=name in ("frozen", "console_unread"))
 
     def tell(self, time_us: int, role: str, name: str, value: object, lasts: bool = False) -> None:
         """Sends an event to one node: a little early, so that it can fall inside a cycle's work."""
-        self._at(time_us - 10_000, partial(self._tell, role, time_us, name, value, lasts))
+        self._at(time_us - _EARLY_US, partial(self._tell, role, time_us, name, value, lasts))
 
     def _tell(self, role: str, time_us: int, name: str, value: object, lasts: bool) -> None:
         if lasts:
@@ -240,7 +237,9 @@ class World:
             self._spread(time_us)
 
     def _watch_gate(self, system: str) -> None:
-        if self._gate_until_us[system] > self.now_us:
+        if ("gate_stuck", system) in self._board_faults and self._powered[system]:
+            self._at(self.now_us + _EARLY_US, partial(self._watch_gate, system))
+        elif self._gate_until_us[system] > self.now_us:
             self._at(self._gate_until_us[system], partial(self._watch_gate, system))
         else:
             self._drive(system, self.now_us, 0, 0)
@@ -266,6 +265,14 @@ class World:
         faults = self._cabinet.loads.faults
         (faults.add if is_on else faults.discard)(fault)
         self._spread(self.now_us)
+
+    def _fail_board(self, time_us: int, fault: tuple[str, str], is_on: bool) -> None:
+        faults = self._board_faults
+        (faults.add if is_on else faults.discard)(fault)
+        for system in SYSTEMS:
+            self._tell(system, time_us, "faults", board_state(self._site, faults, system), lasts=True)
+        self._at(time_us, partial(self._cabinet.fail_relays, set(faults)))
+        self._at(time_us, partial(self._spread, time_us))
 
     def _spread(self, time_us: int) -> None:
         """Tells each board whatever has changed at its terminals."""

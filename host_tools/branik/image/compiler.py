@@ -29,5 +29,5 @@ def _compile(path: str, source: bytes, architecture: str) -> bytes:
         return made.read_bytes()
 
 
-def compiler_for(architecture: str) -> Compiler:
-    return lambda path: (path.removesuffix(".py") + ".mpy", _compile(*as_source(path), architecture))
+def compiler_for(architecture: str, read: Compiler = as_source) -> Compiler:
+    return lambda path: (path.removesuffix(".py") + ".mpy", _compile(*read(path), architecture))

@@ -20,8 +20,11 @@ def positive_lights_are_true(seen: Evidence) -> Iterator[Violation]:
         "during a disturbance": _shrunk(seen.wire("disturbance"), STOP_S)
         * signals.positive_off_on_disturbance,
     }
+    out_of_hand = widen(seen.injected("lamp_stuck_on"), SKEW_S, SKEW_S)
+    # Only the gate can put out the lamps of a system that has lost its registers.
+    out_of_hand += [(f.at_s, f.at_s + STOP_S) for f, effect in seen.board_faults if effect.cripples]
     for lamp in (lamp for lamp in signals.lamps() if lamp.is_positive):
-        shown = subtract(seen.flashes(lamp.name), widen(seen.injected("lamp_stuck_on"), SKEW_S, SKEW_S))
+        shown = subtract(seen.flashes(lamp.name), out_of_hand)
         for when, spans in untrue.items():
             for t, _ in seen.in_run(intersect(shown, spans))[:1]:
                 yield Violation(t, "positive-light", f"Lamp {lamp.name} was lit {when}.")
@@ -41,7 +44,7 @@ def signals_follow_their_type(seen: Evidence) -> Iterator[Violation]:
             for t, _ in subtract([(start + SKEW_S, min(end, seen.end_s) - period_s)], shown)[:1]:
                 yield Violation(t, "aspect", f"Signal {number} was dark during the warning.")
             if kind in ("yellow-red", "traffic-light") and start > 0:
-                yield from _yellow_leads(seen, number, start)
+                yield from _yellow_leads(seen, number, start, end)
             if kind == "traffic-light" and end <= seen.end_s:
                 both = intersect(seen.shown(f"{number}.red"), seen.shown(f"{number}.yellow"))
                 last = containing(both, end - SKEW_S) or (end, end)
@@ -50,9 +53,10 @@ def signals_follow_their_type(seen: Evidence) -> Iterator[Violation]:
                     yield Violation(end, "aspect", message)
 
 
-def _yellow_leads(seen: Evidence, signal: int, start_s: float) -> Iterator[Violation]:
+def _yellow_leads(seen: Evidence, signal: int, start_s: float, end_s: float) -> Iterator[Violation]:
     yellow_s = seen.site.road_signals.yellow_s
-    red_s = first_from(seen.shown(f"{signal}.red"), start_s)
+    # A warning that is over by then has no red; its yellow must still run its time.
+    red_s = min(end_s, first_from(seen.shown(f"{signal}.red"), start_s))
     # Barriers that fall, or a warning that comes straight after another, get red at once.
     is_hurried = subtract([(start_s, start_s + yellow_s)], seen.barriers_up)
     if (
@@ -68,7 +72,10 @@ def _yellow_leads(seen: Evidence, signal: int, start_s: float) -> Iterator[Viola
 def boom_lamps_follow_the_booms(seen: Evidence) -> Iterator[Violation]:
     if not (seen.site.barriers and seen.site.barriers.boom_lamps):
         return
-    unsure = widen(seen.either_out() + seen.injected("barrier_contacts"), seen.flash_period_s, BOOT_S)
+    failed = seen.injected("barrier_contacts") + seen.failed_lines(["boom_lamps"], "output_high")
+    contacts = [f"up.{number}" for number in range(len(seen.site.booms()))]
+    failed += seen.failed_lines(contacts, "contact_open", "contact_closed", "input_low")
+    unsure = widen(seen.either_out() + failed, seen.flash_period_s, BOOT_S)
     not_up = complement(seen.barriers_up)
     due = subtract(_shrunk(seen.in_run(not_up), seen.flash_period_s), unsure)
     for t, _ in subtract(due, seen.switched_on("boom_lamps"))[:1]:
@@ -95,7 +102,7 @@ def disturbances_are_reported(seen: Evidence) -> Iterator[Violation]:
     ]
     for lamp in (lamp for lamp in seen.site.road_signals.lamps() if not lamp.is_positive):
         failing = seen.injected("lamp_dim", "lamp_open", "filament_open", "spare_open", target=lamp.name)
-        due += [(f"the state of lamp {lamp.name}", span, dark_deadline_s(seen) + 1) for span in failing]
+        due += [(f"the state of lamp {lamp.name}", span, dark_deadline_s(seen.site) + 1) for span in failing]
     # A fault says more than a disturbance would.
     unreported = subtract(
         seen.healthy, seen.wire("disturbance") + widen(complement(seen.healthy), 0, supply_s)

@@ -19,7 +19,7 @@ FAST_DOUBT_S = 0.3
 
 
 def find_causes(seen: Evidence) -> list[Cause]:
-    causes = [*_systems(seen), *_link(seen), *_heads(seen), *_simulated(seen)]
+    causes = [*_systems(seen), *_link(seen), *_heads(seen), *_simulated(seen), *_boards(seen)]
     causes += [*lamp_causes(seen), *circuit_causes(seen)]
     for boom, pair in seen.pair_of.items():
         causes += _boom_faults(seen, boom)
@@ -43,6 +43,15 @@ def _systems(seen: Evidence) -> Iterator[Cause]:
         # It stays hidden until the output is asked to drop, so it has no deadline of its own.
         for span in seen.injected("output_stuck", target=system):
             yield Cause(f"the stuck output of system {system}", *span, math.inf, kinds.HEAD_DEADLINE_S)
+
+
+def _boards(seen: Evidence) -> Iterator[Cause]:
+    for fault, effect in seen.board_faults:
+        if effect.deadline_s is not None:
+            span = (fault.at_s, fault.until_s or math.inf)
+            by_s = due_s(span, effect.deadline_s)
+            what = f"{fault.kind} on {fault.target}"
+            yield Cause(what, *span, by_s, math.inf if effect.cripples else kinds.LIT_LAMP_DEADLINE_S)
 
 
 def _link(seen: Evidence) -> Iterator[Cause]:

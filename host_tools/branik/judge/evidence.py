@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import pairwise
 
-from branik.fault_kinds import HARMLESS_PAUSE_S, SYSTEMS, WATCHDOG_S
-from branik.recording import Recording
+from branik.fault_kinds import FAULT_KINDS, HARMLESS_PAUSE_S, SYSTEMS, WATCHDOG_S
+from branik.judge.board_effects import effects
+from branik.recording import RIG_POLL_S, Recording
 from branik.result import Event
 from branik.scenario import Command, Scenario, Value, fitted_signals
 from branik.site import BarrierPair, Lamp
@@ -27,13 +28,18 @@ class Evidence:
         self.end_s = scenario.duration_s
         self._recording = recording
         self.flash_period_s = 60 / self.site.road_signals.flashes_per_min
+        self.board_faults = [(fault, own) for fault in scenario.fault for own in effects(self.site, fault)]
+        self._faults = scenario.fault + [
+            fault.model_copy(update={"kind": own.like[0], "target": own.like[1]})
+            for fault, own in self.board_faults
+            if own.like
+        ]
         self.out_of_action = {system: self._out_of_action(system) for system in SYSTEMS}
         self.pair_of = {boom: pair for pair in self.site.barrier_pairs() for boom in pair.booms}
-        stop_lamps = (lamp.name for lamp in self.site.road_signals.lamps() if not lamp.is_positive)
-        self.lit = merge((span for lamp in stop_lamps for span in self.flashes(lamp)), self.flash_period_s)
+        self.lit = self._warnings()
         self.warning = self._unfinished(self.lit)
         self.barriers_up = self._all(f"barrier.{boom}.up" for boom in self.site.booms())
-        self.healthy = self._all(f"healthy.{system}" for system in SYSTEMS)
+        self.healthy = reduce(intersect, map(self.contact, SYSTEMS))
         self.signals = self._signals()
 
     def wire(self, name: str) -> list[Span]:
@@ -45,9 +51,15 @@ class Evidence:
         return self._all(f"{pair.hold}.{system}" for system in SYSTEMS)
 
     def flashes(self, lamp: str) -> list[Span]:
-        """When a lamp is lit for longer than a test pulse."""
-        spans = self.wire(f"lamp.{lamp}")
-        return [(on, off) for on, off in spans if min(off, self.end_s) - on > COLD_TEST_S + 1e-6]
+        """When a lamp is lit for longer than a test pulse, which a short pause in its midst draws out."""
+        pauses = subtract(self.injected("pause"), self.either_out())
+
+        def is_pulse(on: float, off: float) -> bool:
+            paused = containing(pauses, (on + off) / 2)
+            is_drawn_out = paused and on - RIG_POLL_S <= paused[0] and paused[1] <= off + RIG_POLL_S
+            return min(off, self.end_s) - on <= COLD_TEST_S + (HARMLESS_PAUSE_S if is_drawn_out else 0) + 1e-6
+
+        return [span for span in self.wire(f"lamp.{lamp}") if not is_pulse(*span)]
 
     def shown(self, lamp: str) -> list[Span]:
         """The same, from a lamp's first flash to its last."""
@@ -85,21 +97,34 @@ class Evidence:
         return intersect(spans, [(0.0, self.end_s)])
 
     def injected(self, *kinds: str, target: str | None = None) -> list[Span]:
-        """When the scenario injects any of these faults."""
+        """When the scenario injects any of these faults, or one on a board that amounts to it."""
         return merge(
             (fault.at_s, fault.until_s or math.inf)
-            for fault in self.scenario.fault
+            for fault in self._faults
             if fault.kind in kinds and target in (None, fault.target)
         )
 
     def either_out(self) -> list[Span]:
-        return merge(span for spans in self.out_of_action.values() for span in spans)
+        return merge(span for system in SYSTEMS for span in self._without_outputs(system))
+
+    def failed_lines(self, names: Iterable[str], *kinds: str) -> list[Span]:
+        """When any of these lines has one of these faults, on either board or on both."""
+        targets = (
+            f"{board}{name}" for name in names for board in ("", *(f"{system}." for system in SYSTEMS))
+        )
+        return merge(span for target in targets for span in self.injected(*kinds, target=target))
+
+    def contact(self, system: str) -> list[Span]:
+        """When it holds its fault relay up. It cannot sense an open contact: the partner's then counts."""
+        partner = self.wire(f"healthy.{SYSTEMS[system == SYSTEMS[0]]}")
+        is_open = self.injected("relay_open", target=f"{system}.healthy")
+        return merge(self.wire(f"healthy.{system}") + intersect(partner, widen(is_open, 0, RIG_POLL_S)))
 
     def no_light_possible(self) -> list[Span]:
         """When every red lamp is broken, or driven only by systems that are dead or still starting."""
         dead_lamps = (
             self.broken(lamp)
-            + reduce(intersect, (widen(self.out_of_action[system], 0, BOOT_S) for system in lamp.systems))
+            + reduce(intersect, (widen(self._without_outputs(system), 0, BOOT_S) for system in lamp.systems))
             for lamp in self.site.road_signals.lamps()
             if lamp.is_red
         )
@@ -115,6 +140,34 @@ class Evidence:
 
     def _all(self, wires: Iterable[str]) -> list[Span]:
         return reduce(intersect, map(self.wire, wires), ALWAYS)
+
+    def _warnings(self) -> list[Span]:
+        """A dark moment is part of a warning only if it can be half a flash: else the road was open."""
+        signals, period_s = self.site.road_signals, self.flash_period_s
+        stop, positive = (
+            [span for lamp in signals.lamps() if lamp.is_positive == sort for span in self.flashes(lamp.name)]
+            for sort in (False, True)
+        )
+        failing = self.injected(*FAULT_KINDS.keys() - {"pause"}) + self.either_out()
+        failing = widen(failing, 0, BOOT_S)
+        has_dark_half = set(signals.types) == {"red-green"} and signals.red != "steady"
+        longest_s = period_s / 2 * has_dark_half + CHANGE_OVER_S
+        gaps = [
+            gap
+            for gap in subtract(merge(stop, period_s), stop)
+            if intersect([gap], failing) or (gap[1] - gap[0] <= longest_s and not intersect([gap], positive))
+        ]
+        return merge(stop + gaps)
+
+    def _without_outputs(self, system: str) -> list[Span]:
+        """A crippled system stays silent until it is restarted."""
+        starts_s = [start for start, _ in self.injected("power_off", target=system)]
+        crippled = [
+            (fault.at_s, min((t for t in starts_s if t >= (fault.until_s or math.inf)), default=math.inf))
+            for fault, own in self.board_faults
+            if own.cripples and fault.target.partition(".")[0] == system
+        ]
+        return merge(self.out_of_action[system] + crippled)
 
     def _out_of_action(self, system: str) -> list[Span]:
         stalls = merge(

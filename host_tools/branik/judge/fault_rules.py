@@ -40,7 +40,7 @@ def faults_meet_deadlines(seen: Evidence, causes: list[Cause]) -> Iterator[Viola
 
 def relays_drop_together(seen: Evidence) -> Iterator[Violation]:
     for system, partner in (SYSTEMS, SYSTEMS[::-1]):
-        for start, end in seen.in_run(subtract(_energised(seen, system), seen.wire(f"healthy.{partner}"))):
+        for start, end in seen.in_run(subtract(_energised(seen, system), seen.contact(partner))):
             if end - start > HEAD_DEADLINE_S + RIG_POLL_S:
                 message = f"Relay {system} stayed up for {end - start:.2f} s while relay {partner} was down."
                 yield Violation(start + HEAD_DEADLINE_S, "fault-deadline", message)

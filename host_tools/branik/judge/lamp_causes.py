@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from branik import fault_kinds as kinds
 from branik.judge.cause import Cause, due_s
 from branik.judge.evidence import Evidence
-from branik.site import Lamp
+from branik.site import Lamp, Site
 from branik.spans import Span, complement, containing, intersect, merge, subtract
 
 
@@ -46,8 +46,8 @@ def circuit_causes(seen: Evidence) -> Iterator[Cause]:
                 yield Cause(f"the open circuit of the {name}", *span, found_s, kinds.CIRCUIT_DEADLINE_S)
 
 
-def dark_deadline_s(seen: Evidence) -> float:
-    return seen.site.road_signals.lamp_test_s + kinds.DARK_LAMP_EXTRA_S
+def dark_deadline_s(site: Site) -> float:
+    return site.road_signals.lamp_test_s + kinds.DARK_LAMP_EXTRA_S
 
 
 def _should_be_lit(seen: Evidence, lamp: Lamp) -> list[Span]:
@@ -72,7 +72,7 @@ def _seen_lit_s(seen: Evidence, lamp: Lamp, span: Span) -> float:
 def _tested_s(seen: Evidence, lamp: Lamp, span: Span) -> float:
     """A positive light is checked only while it is lit."""
     testable = intersect(_should_be_lit(seen, lamp), [span]) if lamp.is_positive else [span]
-    return min((due_s(part, dark_deadline_s(seen)) for part in testable), default=math.inf)
+    return min((due_s(part, dark_deadline_s(seen.site)) for part in testable), default=math.inf)
 
 
 def _found_s(seen: Evidence, lamp: Lamp, span: Span) -> float:
@@ -83,6 +83,6 @@ def _seen_stuck_s(seen: Evidence, lamp: Lamp, span: Span) -> float:
     """A lamp that is steadily lit in any case cannot be seen to be stuck."""
     if lamp.is_positive:
         dark = intersect(seen.lit, [span])
-        return min((due_s(part, dark_deadline_s(seen)) for part in dark), default=math.inf)
+        return min((due_s(part, dark_deadline_s(seen.site)) for part in dark), default=math.inf)
     was_lit = containing(seen.lit, span[0] - kinds.HEAD_DEADLINE_S) and lamp.light in ("red", "yellow")
-    return math.inf if was_lit else due_s(span, dark_deadline_s(seen))
+    return math.inf if was_lit else due_s(span, dark_deadline_s(seen.site))

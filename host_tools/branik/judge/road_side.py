@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from branik import board_parts
 from branik.fault_kinds import BARRIER_DEADLINE_S, DARK_LAMP_EXTRA_S, WATCHDOG_S
 from branik.judge.cause import Cause
 from branik.judge.evidence import Evidence
@@ -151,6 +152,7 @@ def lights_lead_barriers_down(seen: Evidence) -> Iterator[Violation]:
         late_first_light = widen(seen.injected("lamp_open"), 0, pair.pre_ring_s)
         unlit = widen(seen.no_light_possible(), 0, pair.pre_ring_s)
         forced = widen(seen.injected("barrier_pushed", "boom_broken", target=boom), RIG_POLL_S, RIG_POLL_S)
+        forced += widen(_hold_is_cut(seen, pair), RIG_POLL_S, 3 * RIG_POLL_S)
         exempt = merge(not_both_running + forced + unlit)
         for _, t in seen.wire(f"barrier.{boom}.up"):
             let_go_s = (containing(let_go, t) or (t, t))[0]
@@ -161,6 +163,15 @@ def lights_lead_barriers_down(seen: Evidence) -> Iterator[Violation]:
             if (had_s := _warning_before_s(seen, t)) < needed_s:
                 message = f"Barrier {boom} started down after only {had_s:.2f} s of lights."
                 yield Violation(t, "pre-ring", message)
+
+
+def _hold_is_cut(seen: Evidence, pair: BarrierPair) -> list[Span]:
+    """Barriers fall when their holding circuit opens, whatever the lights show."""
+    spans = seen.failed_lines([pair.hold], "output_low", "relay_open")
+    for register, (chain, lines) in board_parts.registers().items():
+        if chain == "outputs" and pair.hold in lines:
+            spans += seen.failed_lines([register], "register_low")
+    return spans
 
 
 def lights_follow_barriers_up(seen: Evidence) -> Iterator[Violation]:

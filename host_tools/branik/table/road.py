@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from branik import wiring
+from branik.board_parts import meter_channels
 from branik.causes import all_causes
 from branik.site import Lamp, Site
 from branik.site.barriers import Heaters, Load
@@ -106,20 +107,6 @@ def barriers_table(site: Site) -> Table:
         "reopens_when_broken": int(barriers is not None and barriers.after_broken_boom == "reopen"),
         "obstacle_pairs": sum(pair.waits_for_obstacle << number for number, pair in enumerate(pairs)),
     }
-
-
-def meter_channels(site: Site) -> dict[str, int]:
-    """Every channel that this site needs, by its lamp's or fitting's name."""
-    meter, barriers = wiring.controller().meter, site.barriers
-    heaters = barriers and barriers.heaters
-    fitted = {
-        "boom_lamps": barriers and barriers.boom_lamps,
-        "heater": heaters,
-        "thermometer": heaters and heaters.control == "thermostat",
-        "battery": site.power,
-    }
-    lamps = dict(zip(site.lamps(), meter.lamp_channels, strict=False))
-    return lamps | {name: channel for name, channel in meter.other_channels.items() if fitted[name]}
 
 
 def meters_table(site: Site) -> Table:

@@ -35,7 +35,8 @@ def test_cold_tests_are_no_warning_even_back_to_back_or_at_the_end(run):
 
 
 def test_one_systems_lamps_keep_the_warning_on_to_the_end(run):
-    assert run(duration_s=20.9).lights(10, sides=["right"]).result().changes("warning") == [
+    lone = run(duration_s=20.9, fault=[{"kind": "power_off", "target": "B", "at_s": 10}])
+    assert lone.lights(10, sides=["right"]).result().changes("warning") == [
         (0, False),
         (10, True),
     ]

@@ -38,6 +38,8 @@ class Board:
         self._events: list[Event] = []
         self._devices: dict[int, tuple[int, Device, int]] = {}  # by select pin: bus, chip, fastest clock
         self._selected: list[list[tuple[int, Device, int]]] = [[], []]
+        self._stuck_pins: dict[int, int] = {}
+        self._dead: list[Device] = []
 
     def receive(self, events: "list[Event]") -> None:
         queue = self._events
@@ -58,16 +60,21 @@ class Board:
     def set_pin(self, gpio: int, level: int, now_us: int) -> None:
         """Call on a change only. Select lines have pull-ups, so a pin that floats is high."""
         entry = self._devices.get(gpio)
+        if entry and not level and self.next_event_us <= now_us:
+            self.advance(now_us)
+        if gpio in self._stuck_pins:
+            if entry is None:
+                return
+            level = self._stuck_pins[gpio]
         if entry is None:
             self._other_pin(gpio, level, now_us)
             return
         self._now_us = now_us
         selected = self._selected[entry[0]]
         if not level:
-            if self.next_event_us <= now_us:
-                self.advance(now_us)
-            selected.append(entry)
-            entry[1].select(now_us)
+            if entry not in selected:
+                selected.append(entry)
+                entry[1].select(now_us)
         elif entry in selected:
             selected.remove(entry)
             entry[1].deselect(now_us)
@@ -76,12 +83,25 @@ class Board:
         return 0
 
     def exchange(self, bus: int, data: bytes, clock_hz: int) -> bytes:
+        if self._stuck_pins or self._dead:
+            return self._exchange_with_faults(bus, data)
         selected = self._selected[bus]
         if not selected:
             return bytes(len(data))
         if len(selected) > 1 or clock_hz > selected[0][2]:
             raise RuntimeError("SPI%d: two chips selected at once, or a clock too fast for the chip" % bus)
         return selected[0][1].exchange(data)
+
+    def _exchange_with_faults(self, bus: int, data: bytes) -> bytes:
+        """Every selected chip takes the data, and a 1 from any of them wins on MISO."""
+        name, count = "fast" if self.pins["fast_sck"] // 8 % 2 == bus else "slow", len(data)
+        sck, mosi, miso = (self._stuck_pins.get(self.pins[name + end]) for end in ("_sck", "_mosi", "_miso"))
+        if mosi is not None:
+            data = bytes((255 * mosi,)) * count
+        heard = 0
+        for _, device, _ in self._selected[bus] if sck is None else ():
+            heard |= int.from_bytes(b"\xff" * count if device in self._dead else device.exchange(data), "big")
+        return heard.to_bytes(count, "big") if miso is None else bytes((255 * miso,)) * count
 
     def _other_pin(self, gpio: int, level: int, now_us: int) -> None:
         pass
@@ -121,8 +141,10 @@ class ControllerBoard(Board):
         self.before_analog_change: Callable[[int], None] = lambda now_us: None
         self._config = config
         self._life_pin = self.pins["life"]
-        self._latched = (1 << 8 * config["chips"]["outputs"]) - 1
-        self._stuck_on = 0
+        self._latched: int = (1 << 8 * config["chips"]["outputs"]) - 1
+        self._stuck_outputs = self._stuck_inputs = (0, 0)  # low, high
+        self._gate_is_stuck = False
+        self._failed_channels: dict[int, int] = {}
         self._gate_until_us = 0
         # On each channel of the meters, for two filaments: what flows anyway, and what our output would add.
         self._loads: dict[int, list[int]] = {}
@@ -140,8 +162,8 @@ class ControllerBoard(Board):
         self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes(event[4]))
         self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
         self.handlers["loads"] = self._set_loads
-        self.handlers["output_stuck"] = self._stick_output
-        for name in ("damped", "open", "shorted", "stuck_low", "frozen"):
+        self.handlers["faults"] = self._set_faults
+        for name in ("damped", "open", "shorted", "frozen"):
             self.handlers[name] = self._set_front_end
 
     def _other_pin(self, gpio: int, level: int, now_us: int) -> None:
@@ -150,7 +172,7 @@ class ControllerBoard(Board):
             self._tell_outputs(now_us)
 
     def get_pin(self, gpio: int) -> int:
-        return int(gpio == self.pins["role"] and self._config["strap"] == "B")
+        return self._stuck_pins.get(gpio, int(gpio == self.pins["role"] and self._config["strap"] == "B"))
 
     def _can_controller(self, bus: int) -> Mcp2515Chip:
         return Mcp2515Chip(
@@ -162,12 +184,18 @@ class ControllerBoard(Board):
         )
 
     def _driven(self, now_us: int) -> int:
-        return self._latched | self._stuck_on if now_us < self._gate_until_us else 0
+        if now_us >= self._gate_until_us and not self._gate_is_stuck:
+            return 0
+        low, high = self._stuck_outputs
+        return self._latched & ~low | high if low or high else self._latched
 
     def _read_inputs(self, now_us: int) -> int:
         config = self._config
         word: int = self.inputs | self._driven(now_us) & config["read_back"] | config["tied_high"]
-        return word | config["gate_line"] if now_us < self._gate_until_us else word
+        if now_us < self._gate_until_us or self._gate_is_stuck:
+            word |= config["gate_line"]
+        low, high = self._stuck_inputs
+        return word & ~low | high if low or high else word
 
     def _latch(self, now_us: int, word: int) -> None:
         self._latched = word
@@ -180,6 +208,8 @@ class ControllerBoard(Board):
         return Mcp3208Chip(lambda channel: self._meter(8 * chip + channel))
 
     def _meter(self, channel: int) -> int:
+        if channel in self._failed_channels:
+            return self._failed_channels[channel]
         if channel not in self._loads:
             return 0
         _, main, own_main, spare, own_spare = self._loads[channel]
@@ -194,8 +224,23 @@ class ControllerBoard(Board):
     def _set_loads(self, event: "Event") -> None:
         self._loads = {row[0]: row for row in event[2]}
 
-    def _stick_output(self, event: "Event") -> None:
-        self._stuck_on = event[2]
+    def _set_faults(self, event: "Event") -> None:
+        """All that is wrong with the board from now on: see `branik.bench.board_faults`."""
+        now_us, _, state = event
+        were_stuck, self._stuck_pins = self._stuck_pins, dict(state["pins"])
+        for gpio in self._devices:
+            if gpio in were_stuck or gpio in self._stuck_pins:
+                self.set_pin(gpio, 1, now_us)
+        self._dead = [self._devices[gpio][1] for gpio in state["dead"]]
+        self._stuck_outputs, self._stuck_inputs = state["outputs"], state["inputs"]
+        self._gate_is_stuck = state["gate"]
+        self._failed_channels = dict(state["metered"])
+        self._tell_outputs(now_us)
+        self.before_analog_change(now_us)
+        front_end = self.front_end
+        front_end.stuck, front_end.bridged = state["mux"], state["bridged"]
+        front_end.failed = dict(state["scanned"])
+        front_end.adc_pin = self._stuck_pins.get(self.pins["wheel_adc"], -1)
 
     def _set_front_end(self, event: "Event") -> None:
         self.before_analog_change(event[0])

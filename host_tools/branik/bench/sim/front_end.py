@@ -20,19 +20,29 @@ class FrontEnd:
         self.damped = 0  # these three have a bit for each head
         self.open = 0
         self.shorted = 0
-        self.stuck_low = 0  # address lines
+        self.stuck = (0, 0)  # address and enable pins: low, high
+        self.bridged = 0  # pins that touch, so that a low one pulls the others down
+        self.failed: dict[int, int] = {}  # what input 16n + c of the multiplexers gives instead
+        self.adc_pin = -1  # its level, if it is shorted
         self.frozen = False
 
     def read(self, pins: int) -> "tuple[int, int]":
         """The level in twelve-bit steps and its noise, given the four address pins and the enable pins."""
         if self.frozen:
             return round(self._idle_ma * self._steps_per_ma), 0
-        channel = pins & 15 & ~self.stuck_low
+        if self.adc_pin >= 0:
+            return _FULL_SCALE * self.adc_pin, 0
+        pins = pins & ~self.stuck[0] | self.stuck[1]
+        if ~pins & self.bridged:
+            pins &= ~self.bridged
+        channel = pins & 15
         total = joined = noise = 0
         for number, channels in enumerate(self._channels):
             if not pins >> 4 + number & 1:
                 source = channels[channel]
-                total += self._level(source) if source >= 0 else -source
+                total += self.failed.get(
+                    16 * number + channel, self._level(source) if source >= 0 else -source
+                )
                 noise = max(noise, self._head_noise if 0 <= source < self._heads else _ADC_NOISE)
                 joined += 1
         return (total // joined if joined else 0), noise

@@ -1,0 +1,62 @@
+"""Turns the faults on one system's board into the masks and levels that its chip models take."""
+
+from collections.abc import Collection
+from typing import Any
+
+from branik import board_parts, wiring
+from branik.site import Site
+
+_FULL_SCALE = 4095
+
+
+def mask(chain: str, names: Collection[str]) -> int:
+    return sum(1 << bit for name, bit in wiring.controller().lines(chain).items() if name in names)
+
+
+def failed(faults: Collection[tuple[str, str]], kind: str, system: str) -> list[str]:
+    """The parts of one system that have this kind of fault."""
+    return [target[2:] for own, target in faults if own == kind and target.partition(".")[0] == system]
+
+
+def board_state(site: Site, faults: Collection[tuple[str, str]], system: str) -> dict[str, Any]:
+    """The argument of a board's `faults` event. A pair of masks has the lines stuck low, then high."""
+    pins, mux_pins = wiring.controller().pins, board_parts.mux_pins()
+    stuck: dict[str, list[int]] = {"outputs": [], "inputs": [], "mux": []}
+    stuck_pins = []
+    for level, (end, contact) in enumerate((("low", "contact_open"), ("high", "contact_closed"))):
+        lines = {chain: failed(faults, f"{chain[:-1]}_{end}", system) for chain in ("outputs", "inputs")}
+        lines["inputs"] += [target for kind, target in faults if kind == contact]
+        lines["outputs"] += ["healthy"] if level and ("output_stuck", system) in faults else []
+        for register in failed(faults, f"register_{end}", system):
+            chain, behind = board_parts.registers()[register]
+            lines[chain] += behind
+        for chain, names in lines.items():
+            stuck[chain].append(mask(chain, names))
+        own_pins = failed(faults, f"pin_{end}", system)
+        own_pins += [mux_pins[1]] if not level and ("mux_stuck", system) in faults else []
+        stuck_pins += [[pins[pin], level] for pin in own_pins]
+        stuck["mux"].append(sum(1 << bit for bit, pin in enumerate(mux_pins) if pin in own_pins))
+    bridged = {pin for pair in failed(faults, "mux_bridged", system) for pin in pair.split("+")}
+    levels = _channel_levels(site, faults, system)
+    in_scan, metered = board_parts.mux_channels(site), board_parts.metered(site)
+    return stuck | {
+        "pins": stuck_pins,
+        "dead": [pins[f"{chip}_cs"] for chip in failed(faults, "chip_dead", system)],
+        "gate": ("gate_stuck", system) in faults,
+        "bridged": sum(1 << mux_pins.index(pin) for pin in bridged),
+        "scanned": [[in_scan[name], level] for name, level in levels.items() if name in in_scan],
+        "metered": [[metered[name], level] for name, level in levels.items() if name in metered],
+    }
+
+
+def _channel_levels(site: Site, faults: Collection[tuple[str, str]], system: str) -> dict[str, int]:
+    values = wiring.controller().values
+    millivolts = {f"head.{head}": site.detection.idle_ma * values.wheel_shunt_ohm for head in site.heads()}
+    millivolts |= {
+        f"lamp.{lamp.name}": lamp.nominal_ma * values.lamp_shunt_ohm for lamp in site.road_signals.lamps()
+    }
+    return (
+        {n: round(millivolts[n] * 4096 / values.vref_mv) for n in failed(faults, "channel_stuck", system)}
+        | dict.fromkeys(failed(faults, "channel_open", system), 0)
+        | dict.fromkeys(failed(faults, "channel_short", system), _FULL_SCALE)
+    )
