@@ -96,6 +96,8 @@ def _output(site: Site, system: str, line: str, is_high: bool) -> Effect:
         return HARMLESS
     if is_high:
         return Effect(("lamp_stuck_on", lamps[number].name))
+    if system != lamps[number].systems[0]:
+        return MAY_TRIP  # a standby's driver: the lamp itself is whole
     main = "filament_open" if signals.twin_filaments else "lamp_open"
     return Effect(("spare_open" if name == "spare" else main, lamps[number].name))
 

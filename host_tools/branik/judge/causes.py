@@ -96,8 +96,11 @@ def _boom_faults(seen: Evidence, boom: str) -> Iterator[Cause]:
     for span in seen.injected("barrier_contacts", target=boom):
         yield Cause(f"the contact fault of barrier {boom}", *span, due_s(span, deadline_s), deadline_s)
     # A push shows only if it takes the boom off an end position; _travels sets that deadline.
+    # A boom that is pushed on its way shows nothing until it is late, like one that is stuck.
+    at_an_end = seen.wire(f"barrier.{boom}.up") + seen.wire(f"barrier.{boom}.down")
     for span in seen.injected("barrier_pushed", target=boom):
-        yield Cause(f"the pushed barrier {boom}", *span, math.inf, settle_s, boom=boom)
+        shows = containing(merge(at_an_end), span[0])
+        yield Cause(f"the pushed barrier {boom}", *span, math.inf, settle_s, boom=boom if shows else None)
 
 
 def _travels(seen: Evidence, pair: BarrierPair, boom: str, end: str) -> Iterator[Cause]:
@@ -107,7 +110,8 @@ def _travels(seen: Evidence, pair: BarrierPair, boom: str, end: str) -> Iterator
     deadline_s, settle_s = kinds.BARRIER_DEADLINE_S, _travel_and_settle_s(seen)
     there = seen.wire(f"barrier.{boom}.{end}")
     opposite = seen.wire(f"barrier.{boom}.{'down' if end == 'up' else 'up'}")
-    stuck, fast = (seen.injected(kind, target=boom) for kind in ("barrier_stuck", "barrier_fast"))
+    stuck = seen.injected("barrier_stuck", "barrier_pushed", target=boom)
+    fast = seen.injected("barrier_fast", target=boom)
     for sent_s, recalled_s in seen.in_run(held_up if end == "up" else complement(held_up)):
         arrived_s = first_from(there, sent_s)
         travel = (sent_s, min(arrived_s, recalled_s))

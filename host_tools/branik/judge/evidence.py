@@ -148,6 +148,7 @@ class Evidence:
             [span for lamp in signals.lamps() if lamp.is_positive == sort for span in self.flashes(lamp.name)]
             for sort in (False, True)
         )
+        positive = subtract(positive, widen(self.injected("lamp_stuck_on"), 0, CHANGE_OVER_S))
         failing = self.injected(*FAULT_KINDS.keys() - {"pause"}) + self.either_out()
         failing = widen(failing, 0, BOOT_S)
         has_dark_half = set(signals.types) == {"red-green"} and signals.red != "steady"
@@ -155,7 +156,7 @@ class Evidence:
         gaps = [
             gap
             for gap in subtract(merge(stop, period_s), stop)
-            if intersect([gap], failing) or (gap[1] - gap[0] <= longest_s and not intersect([gap], positive))
+            if (gap[1] - gap[0] <= longest_s or intersect([gap], failing)) and not intersect([gap], positive)
         ]
         return merge(stop + gaps)
 

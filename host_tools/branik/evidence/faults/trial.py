@@ -16,7 +16,7 @@ from branik.judge.evidence import Evidence
 from branik.judge.lamp_causes import dark_deadline_s
 from branik.judge.rail_side import DROP_S
 from branik.judge.visits import find_visits
-from branik.recording import RIG_POLL_S
+from branik.recording import RIG_POLL_S, Recording
 from branik.scenario import Scenario
 from branik.spans import Span, complement, containing, first_from, intersect, subtract
 
@@ -42,10 +42,6 @@ def scenario_of(fault: SingleFault, phase: str, chance: Random) -> Scenario:
     site = fault.site
     is_lamp = fault.sort.startswith(("lamp", "spare", "outputs"))
     watch_s = dark_deadline_s(site) + 1.1 if is_lamp else CIRCUIT_DEADLINE_S + 0.1
-    if phase == "raising" and site.barriers:  # time to find it, finish rising, and close again
-        watch_s = max(
-            watch_s, site.barriers.raising_s() + site.barriers.closing_s() + DROP_S + BARRIER_DEADLINE_S
-        )
     start_s = watch_s if phase == REST else 0
     at_s = round(chance.uniform(*sites.PHASES[phase]) + (0.2 if phase == REST else 0), 3)
     track, direction = _approach(fault, chance)
@@ -88,7 +84,7 @@ def try_fault(fault: SingleFault, phase: str, chance: Random) -> Trial:
     scenario = scenario_of(fault, phase, chance)
     try:
         with virtual_pair(scenario) as session:
-            recording = session.play(scenario)
+            scenario, recording = _play_out(session, scenario)
             seen, at_s = Evidence(scenario, recording), scenario.fault[0].at_s
             found_as, found_s = _found(seen, at_s)
             causes = _causes(session, fault, found_as) if found_as else ()
@@ -113,6 +109,17 @@ def try_fault(fault: SingleFault, phase: str, chance: Random) -> Trial:
         causes,
         _state(seen),
     )
+
+
+def _play_out(session: Session, scenario: Scenario) -> tuple[Scenario, Recording]:
+    """A run in which the relays drop late goes on until the road must have closed again."""
+    recording, barriers = session.play(scenario), scenario.site.barriers
+    found_as, found_s = _found(Evidence(scenario, recording), scenario.fault[0].at_s)
+    if found_as == "fault" and barriers:
+        closed_s = round(found_s + barriers.raising_s() + barriers.closing_s() + DROP_S, 2)
+        if closed_s > scenario.duration_s:
+            return scenario.model_copy(update={"duration_s": closed_s}), session.finish(closed_s)
+    return scenario, recording
 
 
 def exposure(seen: Evidence) -> list[Span]:
