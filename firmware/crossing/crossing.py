@@ -21,6 +21,7 @@ from crossing.messages import (
     FLASH_MASK,
     HOLDS_AT,
     PHASE_AT,
+    PHASE_MASK,
     PROTECTS_AT,
     PROTECTS_MASK,
     SWITCHED_ON,
@@ -152,7 +153,9 @@ class Crossing:
             self._alarms.report(causes.OBSTACLE)
         follows = self._role and vote_is_new and partner_vote != NO_VOTE
         self.flasher.step(partner_vote >> FLASH_AT & FLASH_MASK if follows else -1)
-        self.signals.step(sequence, self.flasher.side, healthy, disturbed)
+        # A positive light takes both: the partner's stop lamps may still be lit.
+        is_alone = sequence.phase == OPEN and partner_vote >> PHASE_AT & PHASE_MASK != OPEN
+        self.signals.step(sequence, self.flasher.side, healthy and not is_alone, disturbed)
         protected = self._protects & partner_vote >> PROTECTS_AT & PROTECTS_MASK if healthy else 0
         if protected != self.protected:
             self.protected = protected

@@ -8,7 +8,7 @@ from vital.messages import ANNOUNCEMENT, PAGE, VOTE, Message
 WANTS_CLOSED = VOTE.flag("wants_closed")
 HOLDS_AT, HOLDS_MASK = VOTE.number("holds", 3)  # a bit for each pair of barriers
 # These three must be alike on both systems.
-PHASE_AT, _ = VOTE.number("phase", 3, PHASES)
+PHASE_AT, PHASE_MASK = VOTE.number("phase", 3, PHASES)
 ASPECT_AT, ASPECT_MASK = VOTE.number("aspect", 3, ASPECTS)
 SWITCHED_ON = VOTE.flag("switched_on")
 COMPARED = (SWITCHED_ON << 1) - (1 << PHASE_AT)

@@ -586,3 +586,13 @@ def test_the_lights_stay_on_while_a_barrier_that_dipped_comes_up_again():
     both.height -= 1
     lied_to(both, lambda vote: vote | 1 << HOLDS_AT, 1)
     assert both.phases()[0] == RAISING
+
+
+@pytest.mark.parametrize("partner_phase", range(6))
+def test_a_positive_light_needs_the_partner_to_have_opened_too(partner_phase):
+    crossing = Both(road_signals={"types": ["red-green", "red-green"]}).a.crossing
+    vote = crossing.vote | partner_phase << PHASE_AT
+    crossing.decide(True, False, vote, True, 20)
+    assert (crossing.sequence.phase, bool(crossing.signals.driven)) == (OPEN, partner_phase == OPEN)
+    crossing.decide(True, False, vote | WANTS_CLOSED, True, 20)
+    assert crossing.signals.driven == 0b0001  # its own red, and not yet its standby
