@@ -596,3 +596,15 @@ def test_a_positive_light_needs_the_partner_to_have_opened_too(partner_phase):
     assert (crossing.sequence.phase, bool(crossing.signals.driven)) == (OPEN, partner_phase == OPEN)
     crossing.decide(True, False, vote | WANTS_CLOSED, True, 20)
     assert crossing.signals.driven == 0b0001  # its own red, and not yet its standby
+
+
+def test_a_partner_that_would_open_the_road_under_a_train_is_found_whatever_the_other_track_holds():
+    both = Both(track=TWO_TRACKS)
+    both.roll("P1")
+    both.roll("2.P1")
+    both.run(20)
+    both.roll("P2")
+    for _ in range(10):
+        both.b.crossing.vote &= ~WANTS_CLOSED
+        both.run()
+    assert raised(both.a.alarms) == {causes.STATES_DIFFER: 0}
