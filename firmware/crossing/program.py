@@ -8,6 +8,7 @@ from crossing.drift import Drift
 from crossing.messages import POINT_AT, RISING, SPEED_AT, SPEED_MASK, WHEEL
 from crossing.terminals import Terminals
 from detection.detector import Detector
+from detection.points import WAITING
 from detection.sampler_check import SamplerCheck
 from vital.alarms import Watch
 
@@ -57,7 +58,9 @@ class Program:
             self._sense()
         self.meters.read_all(self._lamp_channels, -1, crossing.lamps.currents.readings)
         crossing.watch(partner_vote, link.vote_is_new, elapsed_ms)
-        if crossing.lamps.test:
+        if self.detector.points.queue[WAITING]:
+            crossing.lamps.test = 0  # this cycle is full of wheels; the test stays due
+        elif crossing.lamps.test:
             self._test_lamps()
         self._check_a_meter()
         if link.page >= 0:

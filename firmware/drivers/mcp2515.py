@@ -32,6 +32,10 @@ _TX_PENDING = const(0x54)  # in the status byte
 _ASK_CHIP = const(0)
 _DRAINED = const(4)
 
+_ABORTS = tuple(bytes((_BIT_MODIFY, _TXB0CTRL + 0x10 * slot, _TXREQ, 0)) for slot in range(3))
+_READ_TIMING = bytes((_READ, _CNF3)) + bytes(12)
+_READ_MODE = bytes((_READ, _CANSTAT)) + bytes(12)
+
 # CNF3, CNF2, CNF1. The sample point is at 75 % of 8 time quanta, or 81 % of 16.
 _BIT_TIMING = {8_000_000: b"\x01\x91\x00", 16_000_000: b"\x02\xb4\x00"}
 NOT_OURS = const(0x800)  # stands for the identifier of an extended, remote or short frame
@@ -82,9 +86,6 @@ class Mcp2515:
             bytes((_WRITE, _TXB0CTRL + 0x10, 2)),
             bytes((_WRITE, _CANCTRL, 0)),
         )
-        self._aborts = tuple(bytes((_BIT_MODIFY, _TXB0CTRL + 0x10 * slot, _TXREQ, 0)) for slot in range(3))
-        self._read_timing = bytes((_READ, _CNF3)) + bytes(12)
-        self._read_mode = bytes((_READ, _CANSTAT)) + bytes(12)
         self._command(_RESET)
         time.sleep_ms(1)  # the oscillator's start-up timer
         self._is_reset = True
@@ -103,10 +104,10 @@ class Mcp2515:
     def is_configured(self) -> bool:
         """An absent chip reads as zeros, which is also normal mode: so look at the bit timing too."""
         answer = self._received
-        self._ask(self._read_timing)
+        self._ask(_READ_TIMING)
         if answer[2] & 0xC7 != self._timing[0] or answer[3] != self._timing[1]:
             return False
-        self._ask(self._read_mode)
+        self._ask(_READ_MODE)
         return answer[2] & _MODE_BITS == 0
 
     @micropython.viper
@@ -155,7 +156,7 @@ class Mcp2515:
         """A lone node retries for ever, and would greet a returning partner with old frames."""
         for slot in range(3):
             if self._status[1] & 4 << 2 * slot:
-                self._command(self._aborts[slot])
+                self._command(_ABORTS[slot])
 
     def _command(self, command: bytes) -> None:
         self._select(0)

@@ -20,13 +20,12 @@ LONGEST = const(96)
 
 
 class Texts:
-    """The host makes the file from the causes' modules: 16-bit offsets, each name's initial, the texts."""
+    """The host makes the file from the causes' modules: each name's initial, 16-bit offsets, the texts."""
 
     def __init__(self) -> None:
         self._text = bytearray(LONGEST)
-        self._offsets = array("H", bytes(2 * (_PARTS * CODES + 1)))
+        self._offsets = array("H", (0, 0))
         self._file = open("texts.bin", "rb")  # noqa: SIM115 (opening allocates, so it stays open)
-        self._file.readinto(self._offsets)
         self._initials = self._file.read(CODES)
 
     def show(self, out: "Writer", key: bytes, code: int, part: int) -> None:
@@ -42,7 +41,8 @@ class Texts:
 
     def _read(self, code: int, part: int) -> int:
         """Gives the length."""
-        index = _PARTS * code + part
-        self._file.seek(self._offsets[index])
+        self._file.seek(CODES + 2 * (_PARTS * code + part))
+        self._file.readinto(self._offsets)
+        self._file.seek(self._offsets[0])
         self._file.readinto(self._text)
-        return self._offsets[index + 1] - self._offsets[index]
+        return self._offsets[1] - self._offsets[0]

@@ -49,7 +49,7 @@ def texts_file() -> bytes:
     if len(longest := max(texts, key=len)) > layout.LONGEST:
         raise ValueError(f"a cause's text is too long for the firmware: {longest.decode()}")
     offsets = list(accumulate(map(len, texts), initial=2 * (len(texts) + 1) + len(initials)))
-    return struct.pack(f"<{len(offsets)}H", *offsets) + initials + b"".join(texts)
+    return initials + struct.pack(f"<{len(offsets)}H", *offsets) + b"".join(texts)
 
 
 def causes_table(is_fault: bool) -> str:

@@ -34,7 +34,7 @@ class Sensors:
         self.reports = Reports()
         watchers = [Watcher(number, self.heard) for number in range(4)]
         self.detector = Detector(
-            TABLE | changes,
+            TABLE | {"wheels_a_cycle": 3} | changes,
             memoryview(self.ring),
             watchers,
             self.reports,

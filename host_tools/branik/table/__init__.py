@@ -60,7 +60,7 @@ def detection_table(site: Site) -> Table:
         "idle": band_of(site.detection.idle_ma),
         "damped": band_of(site.detection.damped_ma),
         "filter_sweeps": SPIKE_FILTER_US * SAMPLE_HZ // slots // 1_000_000,
-        "wheels_a_cycle": 4 if _is_large(site) else 3,
+        "wheels_a_cycle": 4 if _is_large(site) else 2,
         "one_head_pulses": site.detection.one_head_pulses,
         "full_scale_ua": board.values.vref_mv * 1000 // board.values.wheel_shunt_ohm,
     }
