@@ -164,7 +164,7 @@ class Crossing:
         self._cast_vote(wants_closed)
 
     def _contradicts(self, partner_vote: int, elapsed_ms: int) -> bool:
-        """Demands may differ for long, by measured speeds and stray pulses, but not in these three ways."""
+        """Demands may differ for long, by measured speeds and stray pulses, but not in these ways."""
         heard = partner_vote & COMPARED
         unasked_ms = 0
         if not partner_vote & WANTS_CLOSED:
@@ -173,9 +173,11 @@ class Crossing:
         elif not self._traffic and self._hold_left_ms <= 0:
             unasked_ms = self._unasked_ms + elapsed_ms
         self._unasked_ms = unasked_ms
+        sequence = self.sequence
+        if sequence.phase == RAISING and self._partner_holds(partner_vote) != self.barriers.pairs:
+            heard = -1  # the barriers would stay down, and nothing would time them
         if self._comparison.disagrees(self._vote_index, heard) or unasked_ms > 2 * self._hold_ms + 500:
             return True
-        sequence = self.sequence
         return (
             sequence.warning_ms < sequence.holds_until_ms
             and self._healthy

@@ -580,6 +580,17 @@ def test_a_partner_may_keep_the_road_closed_for_as_long_as_our_own_hold_runs():
     assert both.alarms() == {}
 
 
+def test_a_partner_that_says_raising_and_does_not_hold_the_barriers_is_a_fault():
+    both = Both()
+    both.command(keys.SWITCH_ON)
+    both.run(30)
+    both.command(keys.SWITCH_OFF)
+    while both.run() != [RAISING, RAISING]:
+        pass
+    assert lied_to(both, int, 9) == {}
+    assert causes.STATES_DIFFER in lied_to(both, lambda vote: vote & ~(1 << HOLDS_AT), 6)
+
+
 def test_the_lights_stay_on_while_a_barrier_that_dipped_comes_up_again():
     both = Both()
     lied_to(both, lambda vote: vote & ~(1 << HOLDS_AT), 1)

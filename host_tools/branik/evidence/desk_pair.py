@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from branik import wiring
 from branik.causes import texts_file
+from branik.evidence.hangs import HangError
 from branik.evidence.own_firmware import Firmware, objects_of
 from branik.site import Site
 from branik.table import CYCLE_MS, Table, crossing_table
@@ -184,7 +185,7 @@ class DeskPair:
         self._keys = sum(1 << self._input_lines[f"key.{key}"] for key in keys)
 
     def cycle(self, news: Iterable[News] = (), after: Callable[[DeskSystem], None] = nothing) -> None:
-        """A system that raises an error stops, as the hardware would make it."""
+        """A system that hangs or raises an error stops, as the hardware would make it."""
         lines, out = self._input_lines, self.output_lines
         inputs = self._keys | 31 << lines["select.0"] | 3 << lines["intact.0"] | 1 << lines["road_clear"]
         if self.wires.barriers != "moving":
@@ -193,7 +194,7 @@ class DeskPair:
             system.inputs, system.news, system.lit = inputs, news, other.outputs >> out["lamp.0"]
             try:
                 system.cycle()
-            except (ArithmeticError, LookupError, ValueError, TypeError):
+            except (HangError, ArithmeticError, LookupError, ValueError, TypeError):
                 system.stop()
             after(system)
         a, b = (system.outputs for system in self.systems)

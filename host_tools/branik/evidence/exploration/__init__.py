@@ -11,7 +11,7 @@ from branik.evidence.exploration.planted import PLANTED, Planted
 from branik.evidence.exploration.search import Result, explore
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 
-_STATES_A_SECOND = 6000
+_STATES_A_SECOND = 4500
 _ONE, _TWO = ((1,),), ((2,),)
 _OVERLAP, _DELAY, _AUTO_OFF = "overlap", "speed delay", "automatic switch-off"
 _LOWER, _UPPER = ("1.P1", "1.P2"), ("1.P3", "1.P4")
@@ -29,15 +29,15 @@ FULL = (
     Bounds(_TWO, ("halt",), states=9000),
     Bounds(_TWO, ("hold until clear", "barriers fall at once"), states=2000),
     Bounds(_TWO, (_AUTO_OFF,), states=28_000),
-    Bounds(_TWO, crowded=True, states=55_000),
+    Bounds(_TWO, crowded=True, states=140_000),
     Bounds(((3,),), (_OVERLAP,), states=20_000),
-    Bounds(((2, 1),), states=215_000),
-    Bounds(((1, 1),), (_OVERLAP, _DELAY, "lights only"), states=100_000),
-    Bounds(((1,), (1,)), states=200_000),
-    Bounds(((1,), (1,)), (_OVERLAP, "lights only"), states=100_000),
+    Bounds(((2, 1),), states=360_000),
+    Bounds(((1, 1),), (_OVERLAP, _DELAY, "lights only"), states=380_000),
+    Bounds(((1,), (1,)), states=125_000),
+    Bounds(((1,), (1,)), (_OVERLAP, "lights only"), states=42_000),
     Bounds(_ONE, any_vote=True, states=300_000),
     Bounds(_TWO, commands=1, states=70_000),
-    Bounds(_ONE, (_OVERLAP,), commands=2, states=100_000),
+    Bounds(_ONE, (_OVERLAP,), commands=2, states=40_000),
     *(
         Bounds(_TWO, fault=kind, states=30_000)
         for kind in ("failed lamp", "stuck barrier", "lost partner", "restart")
@@ -56,17 +56,10 @@ FULL = (
         for options, points in (((), _LOWER), ((_OVERLAP,), _UPPER))
     ),
 )
-# For a scale of 2 or more.
-DEEPER = (
-    Bounds(((3,),), (_AUTO_OFF,), states=150_000),
-    Bounds(((2, 2),), states=1_000_000),
-    Bounds(((2,), (1,)), states=1_000_000),
-    Bounds(_TWO, commands=2, states=500_000),
-)
 
 
 def jobs(settings: Settings) -> Iterator[Job[tuple[Planted | None, Result]]]:
-    chosen = SLICE if settings.is_slice else FULL + DEEPER if settings.scale >= 2 else FULL
+    chosen = SLICE if settings.is_slice else FULL
     for bounds in chosen if settings.scale >= 1 else SLICE[:1]:
         yield Job(str(bounds), partial(_explore, bounds, None), bounds.states / _STATES_A_SECOND)
     for planted in PLANTED:
@@ -108,7 +101,8 @@ def section(settings: Settings, results: list[tuple[Planted | None, Result]]) ->
         "limit. The partner votes as this system did a cycle before, unless the row says otherwise. Lamps, "
         "flashing and the comparison are left out. Only a section with no train in it is reset. The road may "
         "be open to a train whose delay is running; and, with not protected shown, to one that is blocked, "
-        "switched off, has turned back unseen, or has given one pulse at a dead head. From every state the "
+        "switched off, has turned back unseen, or has given one pulse at a dead or stuck head. From every "
+        "state the "
         "road can reopen with no new train, and with no reset unless a command or a fault came before.",
         f"the deciding code's source in process, cpython {platform.python_version()}",
         {

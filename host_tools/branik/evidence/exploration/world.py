@@ -14,7 +14,7 @@ class Fault(NamedTuple):
     kind: str = ""
     point: int = -1
     direction: int = 0  # what a stuck head's damping looks like, or the pulse of a dead head's fellow
-    pulses: int = 0  # how many that fellow has begun since the point last lost its count
+    pulses: int = 0  # how many that fellow has begun, unnoticed, since the point last lost its count
 
 
 class Vote(NamedTuple):
@@ -97,6 +97,9 @@ class Surroundings:
         news = _news(wheel)
         if fault.point == wheel.point and fault.kind == "stuck head":
             news = () if wheel.what == "touched" else ((wheel.point, "rocked", ()),)
+            # Until it moves off the live head, a wheel that has turned back looks like one that is leaving.
+            is_unseen = not news and step.traffic.trains[step.train].excuse == "turned back"
+            fault = fault._replace(pulses=int(is_unseen))
         elif fault.point == wheel.point and (fault.kind == "open head" or wheel.what == "rocked"):
             news = ()
         elif fault.point == wheel.point:

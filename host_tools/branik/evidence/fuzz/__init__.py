@@ -1,11 +1,9 @@
 """Seeded spoilt input to every parser of the project's own: no crash, no hang, no action without cause."""
 
 import platform
-import signal
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from random import Random
@@ -14,6 +12,7 @@ from typing import NamedTuple, Protocol
 from branik.evidence.fuzz.controller import ConsoleFuzz, LinkFuzz
 from branik.evidence.fuzz.files import CaptureFuzz, FramFuzz, SavedJournalFuzz
 from branik.evidence.fuzz.rig import RigFuzz
+from branik.evidence.hangs import cpu_limit
 from branik.evidence.own_firmware import Edit
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 
@@ -58,7 +57,7 @@ def fuzz(settings: Settings, parser: str, number: int, inputs: int, edit: Edit |
     for _ in range(inputs):
         data = target.input(chance)
         try:
-            with _time_limit():
+            with cpu_limit(_HANG_CPU_S):
                 tally.outcomes[target.check(data)] += 1
         except Exception as error:
             report = f"{data!r}\n\n{''.join(traceback.format_exception(error))}"
@@ -67,25 +66,6 @@ def fuzz(settings: Settings, parser: str, number: int, inputs: int, edit: Edit |
             )
             break
     return tally
-
-
-@contextmanager
-def _time_limit() -> Iterator[None]:
-    """In CPU time, so that a loaded machine makes no finding."""
-    if not hasattr(signal, "setitimer"):
-        yield
-        return
-
-    def hang(*_: object) -> None:
-        raise RuntimeError(f"no answer in {_HANG_CPU_S} s")
-
-    before = signal.signal(signal.SIGVTALRM, hang)
-    signal.setitimer(signal.ITIMER_VIRTUAL, _HANG_CPU_S)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
 
 
 def jobs(settings: Settings) -> Iterator[Job[Tally]]:

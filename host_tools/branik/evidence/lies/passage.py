@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from branik.evidence.desk_pair import DeskPair, News, Wires
+from branik.evidence.hangs import cpu_limit
 from branik.evidence.lies.kinds import Liar, Lie, all_lies
 from branik.evidence.own_firmware import Edit, own_firmware
 from branik.site import Site, SpeedDelay, load_site
@@ -27,6 +28,7 @@ FAILED = "failed"
 
 SKEW_MS = 220  # a partner's letting go so much too early cannot be told from timing
 
+_HANG_CPU_S = 2  # stands for the watchdog; a whole passage takes a twentieth of a second
 _SPEED_MS = 25
 _AXLES_M = (0, 2.5, 9, 11.5)
 _START_M = -49
@@ -95,7 +97,8 @@ class Passage:
         liar = Liar(self._firmware, self.pair, role, lie)
         if liar.is_void:
             return None
-        seen = _as_seen(self._true_wires[:start] + self._play(start, liar))
+        with cpu_limit(_HANG_CPU_S):
+            seen = _as_seen(self._true_wires[:start] + self._play(start, liar))
         honest = 1 - role
         if problem := self._danger(seen, honest):
             return Outcome(FAILED, problem=problem)
