@@ -51,7 +51,7 @@ FULL = (
             ("false pulse", 12_000),
             ("open head", 300_000),
             ("dead head", 450_000),
-            ("stuck head", 100_000),
+            ("stuck head", 380_000),
         )
         for options, points in (((), _LOWER), ((_OVERLAP,), _UPPER))
     ),
