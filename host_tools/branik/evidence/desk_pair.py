@@ -109,7 +109,7 @@ class DeskSystem:
             chain_is_whole=lambda: True,
             gate_is_open=lambda: self._gate_is_open,
             wrong_output=lambda: -1,
-            show_life=lambda: setattr(self, "_gate_is_open", True),
+            show_life=lambda is_open: setattr(self, "_gate_is_open", is_open),
             enter_maintenance=self.stop,
         )
         image = SimpleNamespace(

@@ -75,7 +75,8 @@ class ConsoleFuzz:
         for _ in range(_MOST_TURNS):
             length = len(port.shown)
             self._console.serve(5000)
-            if not port.typed and len(port.shown) == length and not self._console._state:
+            is_busy = port.typed or self._console._state or self._console._line.complete
+            if not is_busy and len(port.shown) == length:
                 return bytes(port.shown)
         require(False, "it never falls silent")
         return b""
