@@ -17,6 +17,7 @@ from branik.pictures.output import write_whole
 from branik.scenario import Scenario
 from branik.site import load_site
 
+_SHORT_NAME = 24
 NO_BOARDS = "Nothing here ran on physical boards. Each part names what ran the firmware."
 
 
@@ -146,10 +147,16 @@ def _files(finding: Finding, folder: Path, stem: str) -> dict[Path, str]:
     return {folder / f"{stem}{ending}": text for ending, text in texts.items()}
 
 
+def _cell(cell: Cell) -> str:
+    """A short name is not broken to make room for the sentence beside it."""
+    text = shown(cell)
+    return page.tag("span", text, style="white-space: nowrap") if len(text) <= _SHORT_NAME else text
+
+
 def _table(table: Table) -> Markup:
     body = (
         page.tag("p", table.note, class_="aside") if table.note else None,
-        page.long_table(table.headings, [list(map(shown, row)) for row in table.rows]),
+        page.long_table(table.headings, [list(map(_cell, row)) for row in table.rows]),
     )
     if table.folded:
         return page.tag("details", page.tag("summary", f"{table.title} ({len(table.rows):,} rows)"), *body)

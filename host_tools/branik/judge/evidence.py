@@ -16,6 +16,7 @@ from branik.spans import Span, containing, intersect, merge, subtract, widen
 COLD_TEST_S = 0.010
 BOOT_S = 3.0  # from power, or the watchdog's reset, until a system must be running again
 CHANGE_OVER_S = 0.15  # a steady lamp may be dark this long, for a spare filament or a standby
+_TWINS = {"left": "right", "right": "left"}
 ALWAYS = [(-math.inf, math.inf)]
 
 Changes = list[tuple[float, Value]]
@@ -52,10 +53,16 @@ class Evidence:
 
     def flashes(self, lamp: str) -> list[Span]:
         """When a lamp is lit for longer than a test pulse, which a short pause in its midst draws out."""
-        pauses = subtract(self.injected("pause"), self.either_out())
+        systems = next(own.systems for own in self.site.road_signals.lamps() if own.name == lamp)
+        pauses = (span for system in systems for span in self.injected("pause", target=system))
+        short_pauses = subtract(pauses, self.either_out())
+        # An alternating lamp that takes over from its twin is flashing, however briefly.
+        signal, _, light = lamp.partition(".")
+        twin = self.wire(f"lamp.{signal}.{_TWINS.get(light)}")
+        turns = merge((on, off + 2 * HARMLESS_PAUSE_S) for on, off in twin if off - on > CHANGE_OVER_S)
 
         def is_pulse(on: float, off: float) -> bool:
-            paused = containing(pauses, (on + off) / 2)
+            paused = None if containing(turns, on) else containing(short_pauses, (on + off) / 2)
             is_drawn_out = paused and on - RIG_POLL_S <= paused[0] and paused[1] <= off + RIG_POLL_S
             return min(off, self.end_s) - on <= COLD_TEST_S + (HARMLESS_PAUSE_S if is_drawn_out else 0) + 1e-6
 

@@ -180,6 +180,12 @@ def test_a_dark_moment_longer_than_a_flash_can_explain_ends_the_warning(run):
 def test_a_pause_may_draw_a_test_pulse_out(run, paused_s, broken):
     played = run(fault=fault("pause", "B", paused_s, paused_s + 0.03))
     assert played.on("lamp.1.left", 10, 10.034).broken() == broken
+    assert played.on("lamp.1.right", 10, 10.034).broken() == {"needless-closure"}  # A's lamp
+
+
+def test_a_brief_last_flash_in_a_pause_is_no_test_pulse(run):
+    played = run(command=ON_AND_OFF, fault=fault("pause", "A", 41.002, 41.032)).close(10, 35.036)
+    assert played.broken() == set()
 
 
 @pytest.mark.parametrize(
