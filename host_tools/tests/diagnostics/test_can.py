@@ -34,7 +34,7 @@ def traffic(cycles=120, restart_b_at=None):
             own.judge(20)
             own.begin_cycle(20)
             vote, page = bytearray(8), bytearray(8)
-            own.seal(platform.VOTE.base_id, crossing.HOLDS_UP, vote)
+            own.seal(platform.VOTE.base_id, 1 << crossing.HOLDS_AT, vote)
             if has_page := own.up or own.sequence & 1:
                 own.seal(platform.PAGE.base_id, OCCUPIED_BY_5 * (cycle > 90), page)
             else:

@@ -122,7 +122,7 @@ def test_records_that_are_missing_leave_a_flagged_gap():
 
 @pytest.fixture
 def file(tmp_path):
-    rows = [(1, 0, "section", 0, 1), (1, 60, "train", 0, 4, 9000, 12_000), (1, 120, "raised", 16, 0)]
+    rows = [(1, 0, "section", 0, 1), (1, 60, "train", 0, 4, 9000, 12_000), (1, 120, "raised", 16, 0, 1)]
     saved.save(tmp_path / "j.json", {system: journal(*rows, seen=[(1, 0, NOON)]) for system in "AB"})
     return tmp_path / "j.json"
 
