@@ -129,5 +129,5 @@ class Commands:
         refusal = self._reset(keys.ALL, FORCED)
         if self._reset_faults():
             self._retry_ms = _CAUSES_GO_MS  # the resets above may have ended a fault's cause only now
-            return b"a fault's cause is still there; trying once more in half a second"
+            return b"a fault persists; trying once more in 0.5 s"
         return refusal

@@ -54,7 +54,8 @@ class Crossing:
         self._journal = journal
         self._role = role
         self._hold_ms: int = table["hold_ms"]
-        self._worth_opening_ms: int = table["min_open_ms"] + table["raising_ms"] + table["clearing_ms"]
+        self._min_open_ms: int = table["min_open_ms"]
+        self._opening_ms: int = table["raising_ms"] + table["clearing_ms"]
         self._bells_stop: int = table["bell_until_down"] and len(table["pairs"])
         self._obstacle_pairs: int = table["obstacle_pairs"]
         self._reopens_when_broken: int = table["reopens_when_broken"]
@@ -137,7 +138,8 @@ class Crossing:
         elif self._hold_left_ms > 0:
             self._hold_left_ms -= elapsed_ms
         wants_closed = self._hold_left_ms > 0 or (
-            self._next_closure_ms < self._worth_opening_ms and OPEN < before < RAISING
+            before != OPEN
+            and self._next_closure_ms < self._min_open_ms + (self._opening_ms if before < RAISING else 0)
         )
         sequence.step(
             wants_closed or partner_vote & WANTS_CLOSED != 0,

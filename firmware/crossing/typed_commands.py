@@ -14,14 +14,14 @@ if TYPE_CHECKING:
 _HELP = (
     b"close the road by hand",
     b"end a manual switch-on (service key)",
-    b"clear the faults whose causes have gone (service key)",
-    b"SECTION: conditional reset, by name, number or all (service key)",
-    b"SECTION: reset that waits for a train to run through (service key)",
+    b"clear faults whose causes have gone (service key)",
+    b"SECTION or all: conditional reset (service key)",
+    b"SECTION: reset that waits for a train (service key)",
     b"SECTION: first step of a forced reset (service key)",
-    b"SECTION: second step, within 10 s; see that the track is clear (service key)",
-    b"TRACK or APPROACH: its trains no longer close the road (service key)",
+    b"SECTION: second step, within 10 s; is it clear? (service key)",
+    b"TRACK or APPROACH: ignore its next trains (service key)",
     b"TRACK or APPROACH: end a block (service key)",
-    b"after arm_forced_reset all: reset everything; see that all tracks are clear (service key)",
+    b"after arm_forced_reset all: reset everything (service key)",
 )
 
 

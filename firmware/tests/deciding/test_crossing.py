@@ -325,16 +325,32 @@ def test_the_road_does_not_open_for_less_than_min_open_s_before_a_known_closure(
     assert both.run(1, 0) == [phase, phase]
 
 
-@pytest.mark.parametrize("when", [OPEN, RAISING])
-def test_a_known_closure_does_not_close_a_road_that_is_open_or_opening(when):
-    both = Both(speed_delay=DELAY)
+@pytest.mark.parametrize(
+    ("when", "min_open_s", "phase"), [(OPEN, 100, OPEN), (RAISING, 100, PRE_RING), (RAISING, 0, OPEN)]
+)
+def test_a_closure_that_becomes_known_stops_the_road_opening_briefly_but_never_closes_it(
+    when, min_open_s, phase
+):
+    both = Both(speed_delay=DELAY, min_open_s=min_open_s)
     if when == RAISING:
         both.command(keys.SWITCH_ON)
         both.run(20)
         both.command(keys.SWITCH_OFF)
         assert both.run(12) == [RAISING, RAISING]
     both.roll("P1", RISING, 10_000)
-    assert (both.run(10), both.protected()) == ([OPEN, OPEN], [1, 1])
+    assert (both.run(10), both.protected()) == ([phase, phase], [1, 1])
+
+
+@pytest.mark.parametrize(("min_open_s", "phase"), [(2.98, RAISING), (2.981, LOWERING)])
+def test_once_the_barriers_rise_their_travel_no_longer_counts_against_opening(min_open_s, phase):
+    """One cycle after the strike-in, 2,980 ms of delay are left."""
+    both = Both({"on_new_demand": "fall"}, speed_delay=DELAY, min_open_s=min_open_s)
+    both.command(keys.SWITCH_ON)
+    both.run(20)
+    both.command(keys.SWITCH_OFF)
+    assert both.run(12) == [RAISING, RAISING]
+    both.roll("P1", RISING, 10_000)
+    assert both.run() == [phase, phase]
 
 
 @pytest.mark.parametrize(("points", "phase"), [("2.P1", RAISING), ("2.P1 2.P2", LOWERING)])

@@ -118,7 +118,10 @@ def closures(site: Site, asked: Iterable[Demand]) -> list[Span]:
         # Barriers that have started down go all the way; those that have not need no raising.
         if release_s > start_s + first_down_s:
             release_s = max(release_s, start_s + all_down_s) + raising_s + _USUAL_REACTION_S
-        spans.append((start_s, release_s + clearing_s + _USUAL_REACTION_S))
+        opens_s = release_s + clearing_s + _USUAL_REACTION_S
+        if _is_expected(waiting, opens_s, site.min_open_s):  # it became known while the barriers rose
+            opens_s = max(opens_s, waiting[-1].lights_s)
+        spans.append((start_s, opens_s))
     return merge(spans)
 
 
