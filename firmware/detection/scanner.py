@@ -26,7 +26,7 @@ RETURNED = const(3)
 
 # What a sample can be: bit 0 is the nearer level.
 _OUTSIDE = const(2)
-_FAR = const(4)  # beyond both bands, where it says nothing of a wheel
+_FAR = const(4)  # well beyond both bands, where it says nothing of a wheel
 
 MOST_EDGES = const(192)
 
@@ -163,7 +163,9 @@ def _classify(sample: int, idle: "list[int]", damped: "list[int]") -> int:
         return IDLE
     if damped[0] <= sample <= damped[1]:
         return DAMPED
-    if sample < min(idle[0], damped[0]) or sample > max(idle[1], damped[1]):
+    # Noise just beyond a band must not hold an edge back: a fast wheel may have only one sample to spare.
+    margin = (idle[1] - idle[0]) // 4
+    if sample < min(idle[0], damped[0]) - margin or sample > max(idle[1], damped[1]) + margin:
         return _OUTSIDE | _FAR
     nearer_damped = abs(2 * sample - damped[0] - damped[1]) <= abs(2 * sample - idle[0] - idle[1])
     return _OUTSIDE | nearer_damped

@@ -145,7 +145,7 @@ def test_a_backlog_is_worked_off_faster():
 @pytest.mark.parametrize(
     ("head", "level", "cause"),
     [
-        (0, DAMPED_LOW - 1, causes.HEAD_OPEN),
+        (0, DAMPED_LOW - 12, causes.HEAD_OPEN),
         (7, IDLE_HIGH + 1, causes.HEAD_SHORT),
         (4, IDLE_LOW - 1, causes.HEAD_BETWEEN),
     ],
@@ -161,6 +161,13 @@ def test_a_current_outside_both_bands_for_100_ms_is_a_fault_until_it_returns(hea
     assert sensors.reports.take() == {(cause, head)}
     assert sensors.cycle(FILTER, {head: REST}) == [(head // 2, "failed", False)]
     assert not sensors.reports.take()
+
+
+def test_a_current_just_below_the_bands_is_a_wheel_and_then_a_fault():
+    sensors = Sensors()
+    assert (0, "touched", 1) in sensors.cycle(2 * FILTER, {0: DAMPED_LOW - 1})
+    sensors.cycle(100 * SWEEPS_A_MS)
+    assert sensors.reports.take() == {(causes.HEAD_OPEN, 0)}
 
 
 @pytest.mark.parametrize("level", [DAMPED_LOW, IDLE_HIGH])

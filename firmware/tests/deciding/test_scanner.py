@@ -47,7 +47,8 @@ def plain_edges(samples, head, bands):
         if turns:
             is_blind = not is_blind
             yield sweep, head, STRAYED if is_blind else RETURNED
-        if min(map(min, bands)) <= sample <= max(map(max, bands)):
+        margin = (bands[0][1] - bands[0][0]) // 4
+        if min(map(min, bands)) - margin <= sample <= max(map(max, bands)) + margin:
             from_idle, from_damped = (abs(sample - sum(band) / 2) for band in bands)
             says = within[1] if any(within) else from_damped <= from_idle
             lead = lead + 1 if says != level else max(lead - 1, 0)
@@ -117,6 +118,18 @@ def test_it_tells_each_heads_level_and_whether_it_has_strayed():
     own.scan(ring_of({3: [WHEEL] * 5, 6: [OPEN] * 5}), 0, 5 * SLOTS)
     assert [own.level(head) for head in range(HEADS)] == [0, 0, 0, 1, 0, 0, 0, 0]
     assert [own.has_strayed(head) for head in range(HEADS)] == [0, 0, 0, 0, 0, 0, 1, 0]
+
+
+def test_noise_just_beyond_a_band_does_not_lose_the_shortest_pulse():
+    ring = ring_of({0: [WHEEL, BANDS[0][1][0] - 1, WHEEL, WHEEL] + [REST] * FILTER})
+    assert [kind for *_, kind in scan(ring)] == [DAMPED, IDLE]
+
+
+@pytest.mark.parametrize(("sample", "counts"), [(82, True), (81, False), (220, True), (221, False)])
+def test_a_sample_says_nothing_of_a_wheel_from_a_quarter_of_a_band_beyond_them(sample, counts):
+    before, after = (REST, WHEEL) if sample < WHEEL else (WHEEL, REST)
+    ring = ring_of({0: [before] * FILTER + [sample] + [after] * (FILTER - 1)})
+    assert (scan(ring)[-1:] == [(2 * FILTER - 1, 0, after == WHEEL)]) == counts
 
 
 def test_edges_beyond_its_room_are_counted_so_that_the_loss_is_known():

@@ -73,9 +73,9 @@ class ConsoleFuzz:
         port.shown.clear()
         port.typed.extend(data)
         for _ in range(_MOST_TURNS):
-            length = len(port.shown)
+            length, was_typing = len(port.shown), bool(port.typed)
             self._console.serve(5000)
-            is_busy = port.typed or self._console._state or self._console._line.complete
+            is_busy = was_typing or self._console._state or self._console._line.complete
             if not is_busy and len(port.shown) == length:
                 return bytes(port.shown)
         require(False, "it never falls silent")
