@@ -140,7 +140,13 @@ def test_the_ring_catches_a_wheel_during_a_garbage_collection_and_outlives_it(bo
 
 
 def test_a_sampler_that_let_go_of_its_address_table_would_be_found_out(boot):
-    pico = boot(SAMPLE + "time.sleep_ms(110)\nsampler._addresses = None" + COLLECT)
+    # The build renames private attributes, so the table is found as the smaller of the two rings.
+    let_go = """
+time.sleep_ms(110)
+(name,) = [name for name, value in sampler.__dict__.items() if getattr(value, "size_bits", 15) < 15]
+setattr(sampler, name, None)
+"""
+    pico = boot(SAMPLE + let_go + COLLECT)
     address = int(words_before(pico, "done")[1])
     assert not references_are_in_place(ring_of(pico, address))
 
@@ -170,5 +176,12 @@ print("done")
 
 
 def test_the_ring_costs_little_more_than_its_size(boot):
-    pico = boot(SAMPLE + "print(len(sampler._ring._memory), 'bytes')")
-    assert int(words_before(pico, "bytes")[0]) <= RING_BYTES + 512
+    pico = boot(
+        SAMPLE
+        + """
+(ring,) = [value for value in sampler.__dict__.values() if getattr(value, "size_bits", 0) == 15]
+print(*[len(value) for value in ring.__dict__.values() if isinstance(value, bytearray)], "bytes")
+"""
+    )
+    (size,) = words_before(pico, "bytes")
+    assert int(size) <= RING_BYTES + 512
