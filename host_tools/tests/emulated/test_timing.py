@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 from branik.cli import app
 from branik.errors import UserError
 from branik.image import contents
+from branik.image.compiler import compiler_for
 from branik.resources import SITES_DIR
 from branik.site import load_site
 from branik.timing import load
@@ -58,6 +59,6 @@ def test_an_image_that_does_not_fit_the_heap_is_refused_with_what_fills_it(stock
         glutton = b"\nFOOD = bytearray(120_000)\n"
         return path, as_source(path)[1] + (glutton if path == "drivers/chip.py" else b"")
 
-    monkeypatch.setattr("branik.image.compiler.as_source", with_a_glutton)
+    monkeypatch.setattr("branik.image.build.compiler_for", lambda chip: compiler_for(chip, with_a_glutton))
     with pytest.raises(UserError, match=r"(?s)MemoryError.*held by: drivers\.chip 12\d{4}"):
         measure(load_site("bench-model"), stock_runtime)
