@@ -1,0 +1,1 @@
+"""The station interlocking on the host: its layout, table of routes, bench and desk."""
