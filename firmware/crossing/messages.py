@@ -1,10 +1,14 @@
-"""The crossing's fields in the pair's CAN messages, and its own announcement."""
+"""The crossing's fields in the pair's CAN messages, and its own announcement.
+
+Other modules take numbers alone from here, so the build folds them in and a Pico never loads this one.
+"""
 
 from crossing.sequence import PHASES
 from crossing.signals import ASPECTS
 from detection.section import STATES
-from vital.messages import ANNOUNCEMENT, PAGE, VOTE, Message
+from vital import messages
 
+VOTE = messages.VOTE.extended()
 WANTS_CLOSED = VOTE.flag("wants_closed")
 HOLDS_AT, HOLDS_MASK = VOTE.number("holds", 3)  # a bit for each pair of barriers
 # These three must be alike on both systems.
@@ -16,6 +20,7 @@ BLOCKS_AT, BLOCKS_MASK = VOTE.number("blocks", 2)  # the blocked approaches of t
 FLASH_AT, FLASH_MASK = VOTE.number("flash_cycle", 7)
 PROTECTS_AT, PROTECTS_MASK = VOTE.number("protects", 8)
 
+PAGE = messages.PAGE.extended()
 # Page n tells of sections 2n and 2n + 1.
 PAGE_AT, PAGE_MASK = PAGE.number("page", 4)
 FIRST_AT, _ = PAGE.number("first_state", 2, STATES)
@@ -26,7 +31,8 @@ SECTION_MASK = (1 << SECOND_AT - FIRST_AT) - 1  # state and axles together
 # The last page passes on a typed command: its code and section, then a serial number.
 COMMAND_PAGE = PAGE_MASK
 
-WHEEL = Message("wheel", 0x210, ANNOUNCEMENT)
+WHEEL_ID = 0x210
+WHEEL = messages.Message("wheel", WHEEL_ID, messages.ANNOUNCEMENT)
 POINT_AT, _ = WHEEL.number("point", 4)
 RISING = WHEEL.flag("rising")
 SPEED_AT, SPEED_MASK = WHEEL.number("speed_mms", 18)

@@ -5,7 +5,7 @@ from micropython import const
 from crossing import causes
 from crossing.crossing import NO_VOTE, Crossing
 from crossing.drift import Drift
-from crossing.messages import POINT_AT, RISING, SPEED_AT, SPEED_MASK, WHEEL
+from crossing.messages import POINT_AT, RISING, SPEED_AT, SPEED_MASK, WHEEL_ID
 from crossing.terminals import Terminals
 from detection.detector import Detector
 from detection.points import WAITING
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from drivers.mcp3208 import Meters
     from drivers.sampler import Sampler
     from vital.system import System
-
-_WHEEL_ID = WHEEL.base_id
 
 
 class Program:
@@ -129,5 +127,5 @@ class Program:
     def _announce(self, point: int, rising: int, speed_mms: int, age_ms: int) -> None:
         speed_mms = speed_mms if speed_mms < SPEED_MASK else SPEED_MASK
         self._announcer.announce(
-            _WHEEL_ID, point << POINT_AT | speed_mms << SPEED_AT | RISING * rising, age_ms
+            WHEEL_ID, point << POINT_AT | speed_mms << SPEED_AT | RISING * rising, age_ms
         )

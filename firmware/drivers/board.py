@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _WATCHDOG_MS = const(500)
 # Votes go to one receive buffer, pages and hellos to the other. Both roles pass, so that a twin is noticed.
-_FILTERS = ((messages.VOTE.base_id, 0x7FE), (messages.PAGE.base_id, 0x7FC))
+_FILTERS = ((messages.VOTE_ID, 0x7FE), (messages.PAGE_ID, 0x7FC))
 
 
 class Board:

@@ -59,3 +59,13 @@ JOURNAL_FAILED = 11
 """Disturbance.
 The FRAM is absent, faulty or holds another format.
 Check the FRAM and its select line."""
+
+LINE_LOST = 12
+"""Disturbance (line).
+One of the two serial lines to another pair carries no fresh messages.
+Check its wires, its drivers and the UART at both ends."""
+
+LINK_LOST = 13
+"""Disturbance (link).
+No fresh message from another pair on either serial line.
+Check that pair's power and site, then both lines."""

@@ -15,7 +15,7 @@ from array import array
 
 from micropython import const
 
-from vital.messages import HELLO, PAGE, VOTE
+from vital.messages import HELLO_ID, PAGE_ID, VOTE_ID
 from vital.safety_code import read_field, safety_code, write_field
 from vital.startup import at_start
 
@@ -63,8 +63,8 @@ class Link:
         self.other_key = False
         self.tallies = array("I", [0] * (BUSES * _TALLIES))
         self._role = role
-        self._vote_id = VOTE.base_id | role ^ 1
-        self._page_id = PAGE.base_id | role ^ 1
+        self._vote_id = VOTE_ID | role ^ 1
+        self._page_id = PAGE_ID | role ^ 1
         self._echo = 0
         self._newest = [0, 0]  # vote, page
         self._last_on_bus = [0] * (2 * BUSES)
@@ -149,10 +149,10 @@ class Link:
         write_field(frame, 0, 3, self.sequence)
         write_field(frame, 3, 2, self.key)
         # No key in this code, so that a partner with another site can be told from noise.
-        write_field(frame, 5, 3, safety_code(_COUNT_MASK, HELLO.base_id | self._role, 0, 0, frame))
+        write_field(frame, 5, 3, safety_code(_COUNT_MASK, HELLO_ID | self._role, 0, 0, frame))
 
     def _accept_hello(self, bus: int, can_id: int, frame: memoryview) -> None:
-        if can_id & ~1 != HELLO.base_id:
+        if can_id & ~1 != HELLO_ID:
             self._tally(bus, FOREIGN)
         elif safety_code(_COUNT_MASK, can_id, 0, 0, frame) != read_field(frame, 5, 3):
             self._tally(bus, CORRUPT)

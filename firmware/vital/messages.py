@@ -11,8 +11,6 @@ Content stays below 2**30, where a Pico's integers would start to need the heap.
 
 from vital.startup import at_start
 
-MESSAGES: "list[Message]" = []
-
 VITAL = "vital"
 HELLO_LAYOUT = "hello"
 ANNOUNCEMENT = "announcement"
@@ -25,7 +23,14 @@ class Message:
         self.layout = layout
         self.fields: list[tuple[str, int, int, tuple[bytes, ...]]] = []  # name, first bit, bits, choices
         self._bits = 0
-        MESSAGES.append(self)
+
+    @at_start
+    def extended(self) -> "Message":
+        """A copy, to which an application adds its own fields."""
+        copy = Message(self.name, self.base_id, self.layout)
+        for name, _, bits, choices in self.fields:
+            copy.number(name, bits, choices)
+        return copy
 
     @at_start
     def number(self, name: str, bits: int, choices: "tuple[bytes, ...]" = ()) -> "tuple[int, int]":
@@ -42,16 +47,20 @@ class Message:
         return 1 << self.number(name, 1)[0]
 
 
-# Sent in every cycle. The application adds its own fields.
-VOTE = Message("vote", 0x100, VITAL)
+VOTE_ID = 0x100
+PAGE_ID = 0x110
+HELLO_ID = 0x112
+
+# Sent in every cycle. The application extends it.
+VOTE = Message("vote", VOTE_ID, VITAL)
 FAULT = VOTE.flag("fault")
 DISTURBANCE = VOTE.flag("disturbance")
 
 # State that is too large for the vote, a part in each cycle. The application defines all of it.
-PAGE = Message("page", 0x110, VITAL)
+PAGE = Message("page", PAGE_ID, VITAL)
 
 # Takes every second page's place while the link is down, to tell the whole sequence number.
-HELLO = Message("hello", 0x112, HELLO_LAYOUT)
+HELLO = Message("hello", HELLO_ID, HELLO_LAYOUT)
 
 # For monitors. The partner's filters shut announcements out.
 STATUS = Message("status", 0x200, ANNOUNCEMENT)

@@ -38,7 +38,7 @@ class Pair:
         self._journal = journal
         self._was_up = False
         self._status = -1
-        self._vote.address(messages.VOTE.base_id | role)
+        self._vote.address(messages.VOTE_ID | role)
 
     def receive(self, elapsed_ms: int) -> None:
         link = self.link
@@ -79,12 +79,12 @@ class Pair:
             vote |= messages.FAULT
         if alarms.disturbances:
             vote |= messages.DISTURBANCE
-        link.seal(messages.VOTE.base_id, vote, self._vote.data)
+        link.seal(messages.VOTE_ID, vote, self._vote.data)
         if self.page_is_due():
-            self._page.address(messages.PAGE.base_id | self._role)
-            link.seal(messages.PAGE.base_id, page, self._page.data)
+            self._page.address(messages.PAGE_ID | self._role)
+            link.seal(messages.PAGE_ID, page, self._page.data)
         else:
-            self._page.address(messages.HELLO.base_id | self._role)
+            self._page.address(messages.HELLO_ID | self._role)
             link.seal_hello(self._page.data)
         has_news = self._prepare_news()
         for bus in self._buses:

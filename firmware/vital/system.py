@@ -5,7 +5,7 @@ import gc
 import micropython
 from micropython import const
 
-from vital import causes, clock, events, messages, startup
+from vital import causes, clock, events, startup
 from vital.alarms import Alarms
 from vital.announcer import Announcer
 from vital.console import STEP_US, Console
@@ -86,7 +86,6 @@ class System:
         gc.threshold(-1)
         self.board.chain.forget_names()
         self.image.site.clear()  # every part has taken what it needs
-        messages.MESSAGES.clear()
         startup.shed(("vital", "drivers", "detection", self.image.application))
         gc.collect()
         self.heap_free_bytes = gc.mem_free()
