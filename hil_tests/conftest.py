@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from branik.applications import bundled_sites
 from branik.bench.choice import open_bench
 from branik.bench.hardware import OtherSite
 from branik.bench.plan import sabotage_steps
@@ -17,10 +18,9 @@ from branik.bench_file import load_bench_file
 from branik.errors import UserError
 from branik.judge import judge_run
 from branik.pictures.report import failed_test_page
-from branik.resources import SITES_DIR
 from branik.scenario import MAX_DURATION_S, Scenario
 from branik.site import load_site
-from branik.textfile import bundled_names, is_path
+from branik.textfile import is_path
 from branik.wiring_check import check_wiring
 from plays import SYSTEMS, TEST_TRACK
 
@@ -63,7 +63,7 @@ def sound_wiring(pytestconfig):
 
 def site_argument(site):
     """What to give --site: a bundled name, or a file written here for a site that only a test defines."""
-    for name in bundled_names(SITES_DIR):
+    for name in bundled_sites():
         if load_site(name) == site:
             return name
 

@@ -80,7 +80,7 @@ class Adapter(Table):
 
 
 class BenchFile(Table):
-    site: Site = Field(description="What A and B are flashed with: a path from this file, or a bundled name.")
+    site: Any = Field(description="What A and B are flashed with: a path from this file, or a bundled name.")
     A: Place = Field(description="A table [A], with system A's serial_number.")
     B: Place = Field(description="A table [B], with system B's serial_number.")
     rig: Place | None = Field(None, description="The stimulus rig. A pair can be flashed without one.")
@@ -93,6 +93,14 @@ class BenchFile(Table):
         """For messages."""
         return self._name
 
+    def crossing(self) -> Site:
+        if not isinstance(self.site, Site):
+            raise UserError(
+                f"{self.name}: site: is for the {self.site.application}, and the rig has wires for a "
+                "crossing alone. Give a crossing's site."
+            )
+        return self.site
+
     def places(self) -> dict[Role, Place]:
         return {role: place for role in ROLES if (place := getattr(self, role))}
 
@@ -102,7 +110,8 @@ class BenchFile(Table):
     @field_validator("site", mode="before")
     @classmethod
     def _load_the_site(cls, value: object, info: ValidationInfo) -> object:
-        return site_named_in(value, info, "bench file")
+        site = site_named_in(value, info, "bench file", None)
+        return Site.model_validate(site) if isinstance(site, dict) else site
 
     @model_validator(mode="after")
     def _nothing_is_used_twice(self) -> Self:

@@ -5,9 +5,13 @@ import struct
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import accumulate
+from pathlib import Path
 
 from branik import firmware_modules
+from branik.applications import CROSSING, named
 from branik.resources import FIRMWARE_DIR
+
+_FIRST_OWN_CODE = 32
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,12 @@ class Cause:
 
 
 @cache
-def all_causes() -> dict[int, Cause]:
-    """By code, in rising order."""
+def all_causes(application: str = CROSSING) -> dict[int, Cause]:
+    """By code, in rising order. Each application has the codes from 32 to itself."""
     causes = {}
-    for package in ("vital", "detection", "crossing"):
-        statements = ast.parse((FIRMWARE_DIR / package / "causes.py").read_bytes()).body[1:]
+    paths = [FIRMWARE_DIR / p / "causes.py" for p in ("vital", *named(application).packages, application)]
+    for path in filter(Path.exists, paths):
+        statements = ast.parse(path.read_bytes()).body[1:]
         for code, words in zip(statements[::2], statements[1::2], strict=True):
             name, number = ast.unparse(code).split(" = ")
             heading, cause, remedy = ast.literal_eval(ast.unparse(words)).splitlines()
@@ -39,10 +44,10 @@ def all_causes() -> dict[int, Cause]:
     return dict(sorted(causes.items()))
 
 
-def texts_file() -> bytes:
+def texts_file(application: str = CROSSING) -> bytes:
     """What `vital.texts` reads."""
     layout = firmware_modules.load("vital.texts")
-    causes = [all_causes().get(code) for code in range(layout.CODES)]
+    causes = [all_causes(application).get(code) for code in range(layout.CODES)]
     words = [(c.name, c.detail, c.cause, c.remedy) if c else ("none", "", "", "") for c in causes]
     texts = [text.encode() for parts in words for text in parts]
     initials = bytes(ord(cause.name[0]) if cause else 0 for cause in causes)
@@ -52,13 +57,13 @@ def texts_file() -> bytes:
     return initials + struct.pack(f"<{len(offsets)}H", *offsets) + b"".join(texts)
 
 
-def causes_table(is_fault: bool) -> str:
+def causes_table(is_fault: bool, application: str = CROSSING) -> str:
     from branik.reference import table
 
     rows = (
         (code, f"`{one.name}`", one.detail, one.cause, one.remedy)
-        for code, one in all_causes().items()
-        if one.is_fault == is_fault
+        for code, one in all_causes(application).items()
+        if one.is_fault == is_fault and (application == CROSSING or code >= _FIRST_OWN_CODE)
     )
     return table(("code", "name", "names the", "cause", "remedy"), rows)
 
@@ -67,7 +72,7 @@ faults_table = partial(causes_table, True)
 disturbances_table = partial(causes_table, False)
 
 
-def cause_name(code: int) -> str:
+def cause_name(code: int, application: str = CROSSING) -> str:
     """Newer firmware may have codes that this host does not know."""
-    cause = all_causes().get(code)
+    cause = all_causes(application).get(code)
     return cause.name if cause else f"code_{code}"

@@ -29,6 +29,7 @@ Target = Literal[
     "SPI device",
     "analogue channel",
     "head's or lamp's channel",
+    "serial line",
 ]
 
 SYSTEMS = ("A", "B")
@@ -123,6 +124,25 @@ BOARD_FAULTS = {
 }
 FAULT_KINDS |= BOARD_FAULTS
 
+# Those that a simulated pair of any application takes.
+PLATFORM_FAULTS = {
+    name: kind
+    for name, kind in FAULT_KINDS.items()
+    if name.partition("_")[0]
+    in ("can", "contact", "input", "output", "relay", "register", "pin", "chip", "gate")
+    or name in ("power_off", "hang", "pause", "console_unread")
+}
+
+LINES = ("all", "A", "B", "A.1", "A.2", "B.1", "B.2")
+LINE_FAULTS = {
+    "line_cut": FaultKind("serial line", "Nothing passes. A target is `A.1`, both lines of `A`, or `all`."),
+    "line_delay": FaultKind("serial line", "Everything comes 0.5 s late."),
+    "line_garble": FaultKind("serial line", "Every frame is spoilt."),
+    "line_noise": FaultKind("serial line", "One burst in twenty loses, gains or changes a byte."),
+    "line_repeat": FaultKind("serial line", "The last burst comes again and again."),
+    "line_crossed": FaultKind("serial line", "It reaches the other system of the far pair."),
+}
+
 BUS_USELESS = frozenset({"can_cut", "can_repeat", "can_delete", "can_corrupt", "can_delay", "can_masquerade"})
 LOAD_FAULTS = frozenset(
     {"lamp_stuck_on", "lamp_short", "lamp_dim", "filament_open", "spare_open", "supply_low"}
@@ -153,6 +173,26 @@ def targets(site: Site, target: Target) -> list[str]:
         "thermometer": thermometer,
         "contact or key": board_parts.contacts(),
     }[target]
+
+
+def platform_targets(board: wiring.System, target: Target) -> list[str]:
+    """The same for `PLATFORM_FAULTS` and `LINE_FAULTS`, on any board."""
+    inputs = board.lines("inputs")
+    shared: dict[str, Iterable[str]] = {
+        "bus": BUSES,
+        "system": SYSTEMS,
+        "serial line": LINES,
+        "contact or key": (n for n in inputs if not {"back", "gate", "check"} & set(n.split("."))),
+    }
+    own: dict[str, Iterable[str]] = {
+        "input": inputs,
+        "output": board.lines("outputs"),
+        "relay": (name for name in board.lines("outputs") if f"back.{name}" in inputs),
+        "shift register": board_parts.registers(board),
+        "pin": board.pins,
+        "SPI device": board_parts.chips(board),
+    }
+    return list(shared.get(target) or (f"{system}.{part}" for part in own[target] for system in SYSTEMS))
 
 
 def _on_each_board(site: Site, target: Target) -> Iterable[str]:

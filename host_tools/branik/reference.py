@@ -13,16 +13,15 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from branik import schema
+from branik import applications, schema
 from branik.cli.plan_traffic import DAY_HEADINGS, day_cells
 from branik.fault_kinds import FAULT_KINDS
 from branik.judge import RULES
 from branik.planning.day import outcomes
 from branik.planning.timetable import Timetable, load_timetable
-from branik.resources import SCENARIOS_DIR, SITES_DIR
 from branik.scenario import Scenario, load_scenario
 from branik.site import Site, load_site
-from branik.textfile import Table, bundled_names, quoted, table_of
+from branik.textfile import Table, quoted, table_of
 
 DOCS_DIR = Path(__file__).resolve().parents[2] / "docs"
 SCHEMAS_DIR = DOCS_DIR / "schemas"
@@ -146,7 +145,7 @@ def bundled_sites() -> str:
         return (f"`{name}`", f"{site.line_speed_kmh:g}", *counts, delay or "none")
 
     headings = ("name", "km/h", "tracks", "points", "signals", "barrier pairs", "speed delay")
-    return table(headings, map(row, bundled_names(SITES_DIR)))
+    return table(headings, map(row, applications.bundled_sites()))
 
 
 def mixed_day() -> str:
@@ -156,7 +155,7 @@ def mixed_day() -> str:
 
 
 def bundled_scenarios() -> str:
-    names = bundled_names(SCENARIOS_DIR)
+    names = applications.bundled_scenarios()
     return table(("name", "shows"), ((f"`{name}`", load_scenario(name).description) for name in names))
 
 

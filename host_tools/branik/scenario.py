@@ -223,6 +223,9 @@ class Expect(Table):
 
 
 class Scenario(Table):
+    application: Literal["crossing"] = Field(
+        default="crossing", description="Without the key, that of the site."
+    )
     name: Text | None = Field(default=None, max_length=100, description="A title for the timeline.")
     description: Text | None = Field(default=None, max_length=2000, description="What the scenario shows.")
     site: Site = Field(description="A path relative to the scenario, or a bundled site's name.")

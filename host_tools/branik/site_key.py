@@ -5,15 +5,17 @@ from pathlib import Path
 
 from pydantic import ValidationInfo
 
+from branik.applications import CROSSING, load_installation
 from branik.resources import SITES_DIR
-from branik.site import Site, load_site
 from branik.terminal import plain
-from branik.textfile import bundled_names, is_path, quoted, suggestion
+from branik.textfile import Table, bundled_names, is_path, quoted, suggestion
 
 
-def site_named_in(value: object, info: ValidationInfo, file_kind: str) -> object:
-    """For a validator: loads the site that a path or a bundled name stands for."""
-    if isinstance(value, Site | dict):
+def site_named_in(
+    value: object, info: ValidationInfo, file_kind: str, application: str | None = CROSSING
+) -> object:
+    """For a validator: loads the application's site that a path or a bundled name stands for."""
+    if isinstance(value, Table | dict):
         return value
     if not isinstance(value, str | Path):
         raise ValueError(f"{quoted(value)} names no site. Write a path or a bundled name in double quotes.")
@@ -22,10 +24,10 @@ def site_named_in(value: object, info: ValidationInfo, file_kind: str) -> object
         path = Path((info.context or {}).get("folder", "."), str(value).replace("\\", "/"))
         if not os.path.isfile(path):
             raise ValueError(f"there is no file {plain(path)}. Give the path relative to the {file_kind}.")
-        return load_site(path)
+        return load_installation(path, application)
     if value not in (names := bundled_names(SITES_DIR)):
         raise ValueError(
             f"{quoted(value)} is not a bundled site. {suggestion(value, names)} "
             "The name of a file of your own must end in .toml."
         )
-    return load_site(value)
+    return load_installation(value, application)

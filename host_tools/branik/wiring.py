@@ -4,7 +4,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache
-from typing import Annotated, Self
+from typing import Annotated, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -56,13 +56,41 @@ class Board(_Data):
         return self
 
 
-class Values(_Data):
+_Board = TypeVar("_Board", bound=Board)
+
+
+class SystemValues(_Data):
     vref_mv: int
-    wheel_shunt_ohm: int
-    lamp_shunt_ohm: int
     gate_hold_ms: int
     can_crystal_hz: int
     fram_bytes: int
+    line_crystal_hz: int = 1_843_200
+
+
+class System(Board):
+    """One system's board, as the platform needs it. An application may add tables in a subclass."""
+
+    values: SystemValues
+
+    def read_back(self) -> int:
+        """A bit for each output that is wired back to the input of the same number."""
+        inputs = self.lines("inputs")
+        return sum(
+            1 << bit for name, bit in self.lines("outputs").items() if inputs.get(f"back.{name}") == bit
+        )
+
+    @model_validator(mode="after")
+    def _suits_the_platform(self) -> Self:
+        if self.values.can_crystal_hz not in (8_000_000, 16_000_000):
+            raise ValueError("values.can_crystal_hz: use 8_000_000 or 16_000_000, as marked on the crystal")
+        if self.lines("outputs").get("healthy") != 0 or not self.read_back() & 1:
+            raise ValueError("chains: the first output must be healthy, and the first input back.healthy")
+        return self
+
+
+class Values(SystemValues):
+    wheel_shunt_ohm: int
+    lamp_shunt_ohm: int
     battery_divider: int
     thermometer_mv_at_0c: int
     thermometer_mv_per_c: int
@@ -93,7 +121,7 @@ class Meter(_Data):
         return sorted({channel // 8 * 8 + self.reference_channel for channel in channels})
 
 
-class Controller(Board):
+class Controller(System):
     values: Values
     multiplexer: Multiplexer
     meter: Meter
@@ -106,8 +134,6 @@ class Controller(Board):
             raise ValueError("multiplexer: heads and references must use channels 0 to 15 once each")
         channels = [*self.meter.lamp_channels, *self.meter.other_channels.values(), *self.meter.references()]
         _refuse_repeats("meter", [str(channel) for channel in channels])
-        if self.values.can_crystal_hz not in (8_000_000, 16_000_000):
-            raise ValueError("values.can_crystal_hz: use 8_000_000 or 16_000_000, as marked on the crystal")
         return self
 
 
@@ -128,17 +154,23 @@ def _refusal(name: str, error: ValidationError | tomllib.TOMLDecodeError) -> Use
     return UserError(f"{BOARDS_DIR / name}: {error}")
 
 
+def load(name: str, model: type[_Board]) -> _Board:
+    try:
+        return model.model_validate(_read(f"{name}.toml"))
+    except (ValidationError, tomllib.TOMLDecodeError) as error:
+        raise _refusal(f"{name}.toml", error) from None
+
+
+@cache
+def system(name: str) -> System:
+    return load(name, System)
+
+
 @cache
 def controller() -> Controller:
-    try:
-        return Controller.model_validate(_read("controller.toml"))
-    except (ValidationError, tomllib.TOMLDecodeError) as error:
-        raise _refusal("controller.toml", error) from None
+    return load("controller", Controller)
 
 
 @cache
 def rig() -> Board:
-    try:
-        return Board.model_validate(_read("rig.toml"))
-    except (ValidationError, tomllib.TOMLDecodeError) as error:
-        raise _refusal("rig.toml", error) from None
+    return load("rig", Board)

@@ -5,11 +5,11 @@ import re
 
 import pytest
 
-from branik import firmware_modules
+from branik import applications, firmware_modules
 from branik.image.contents import as_source, sources
 from branik.image.shrink import shrunk
 
-MODULES = sorted({*sources("A"), *sources("rig")})
+MODULES = sorted({*sources("rig"), *(path for name in applications.names() for path in sources("A", name))})
 
 
 def functions(source):

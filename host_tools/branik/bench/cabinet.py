@@ -7,6 +7,7 @@ from typing import Any
 from branik import wiring
 from branik.bench.board_faults import failed, mask
 from branik.bench.loads import Loads
+from branik.bench.terminals import system_config
 from branik.fault_kinds import SYSTEMS
 from branik.site import Site
 
@@ -20,35 +21,26 @@ def _mover(pairs: list[tuple[int, int]]) -> Callable[[int], int]:
 
 def board_config(role: str, site: Site, noise_ma: float) -> dict[str, Any]:
     """What `sim.board` needs to know of a board."""
-    board = wiring.rig() if role == "rig" else wiring.controller()
-    config = {"role": role, "pins": board.pins, "chips": {name: len(c) for name, c in board.chains.items()}}
-    if not isinstance(board, wiring.Controller):
-        return config
+    if role == "rig":
+        rig = wiring.rig()
+        return {"role": role, "pins": rig.pins, "chips": {name: len(c) for name, c in rig.chains.items()}}
+    board = wiring.controller()
     values, multiplexer = board.values, board.multiplexer
-    inputs, outputs = board.lines("inputs"), board.lines("outputs")
     channels = []
     for number in range(multiplexer.count):
         first = number * len(multiplexer.head_channels)
         sources = {channel: first + index for index, channel in enumerate(multiplexer.head_channels)}
         sources |= {c: -mv * 4096 // values.vref_mv for c, mv in multiplexer.references_mv(number).items()}
         channels.append([sources[channel] for channel in range(16)])
-    return config | {
-        "strap": role,
-        "can_crystal_hz": values.can_crystal_hz,
-        "gate_hold_us": values.gate_hold_ms * 1000,
-        "gate_line": 1 << inputs["gate"],
-        "tied_high": 1 << inputs["check.high"],
-        "read_back": sum(1 << bit for name, bit in outputs.items() if inputs.get(f"back.{name}") == bit),
-        "meter_drives": Loads(site).drives(role),
-        "front_end": {
-            "steps_per_ma": values.wheel_shunt_ohm * 4096 / values.vref_mv,
-            "idle_ma": site.detection.idle_ma,
-            "damped_ma": site.detection.damped_ma,
-            "noise_ma": noise_ma,
-            "heads": len(site.heads()),
-            "channels": channels,
-        },
+    front_end = {
+        "steps_per_ma": values.wheel_shunt_ohm * 4096 / values.vref_mv,
+        "idle_ma": site.detection.idle_ma,
+        "damped_ma": site.detection.damped_ma,
+        "noise_ma": noise_ma,
+        "heads": len(site.heads()),
+        "channels": channels,
     }
+    return system_config(role, board, front_end) | {"meter_drives": Loads(site).drives(role)}
 
 
 class Cabinet:
@@ -87,7 +79,7 @@ class Cabinet:
         source = self._rewired.get(name, name)
         return source is not None and bool(self.rig_lines >> self._rig_outputs[source] & 1)
 
-    def fail_relays(self, faults: set[tuple[str, str]]) -> None:
+    def fail_relays(self, faults: frozenset[tuple[str, str]]) -> None:
         for system in SYSTEMS:
             opened, welded = (failed(faults, kind, system) for kind in ("relay_open", "relay_welded"))
             self._relays[system] = (mask("outputs", opened), mask("outputs", welded))

@@ -23,7 +23,7 @@ def virtual_bench(
     real_time: bool = False,
     ptys: bool = False,
 ) -> SimulatedBench:
-    sites: dict[str, Site] = dict.fromkeys(ROLES, site)
+    sites = dict.fromkeys(ROLES, site)
     return SimulatedBench(
         site, lambda folder: VirtualPicos(sites, folder, interpreter), conditions, real_time, ptys
     )

@@ -147,7 +147,11 @@ class Session:
 
     def sabotage(self, t: float, kind: str, target: str, is_on: bool) -> None:
         assert self.bench.saboteur
-        self.bench.saboteur.sabotage(t + self._zero_us / 1e6 - max(self._offsets_s), kind, target, is_on)
+        self.bench.saboteur.sabotage(self.clock_s(t), kind, target, is_on)
+
+    def clock_s(self, t: float) -> float:
+        """That time by the bench's own clock."""
+        return t + self._zero_us / 1e6 - max(self._offsets_s)
 
     def run_until(self, t: float, progress: Callable[[float], None] | None = None) -> None:
         until_us = self._zero_us + round(t * 1e6)

@@ -66,7 +66,7 @@ class SimulatedBench:
         self._thread.start()
 
     def clock_s(self) -> float:
-        return max(self.world.now_us, self.world.spoke_us) / 1e6
+        return max(self.world.now_us, self.world.simulation.spoke_us) / 1e6
 
     def frames(self) -> list[can.Message]:
         heard = []
@@ -85,14 +85,14 @@ class SimulatedBench:
     def check(self) -> None:
         if self._failure:
             raise self._failure
-        if self.world.exceptions:
-            raise UserError(f"the firmware failed on {self.world.exceptions[0]}")
+        if self.world.simulation.exceptions:
+            raise UserError(f"the firmware failed on {self.world.simulation.exceptions[0]}")
 
     def close(self) -> None:
         self._closing = True
         self._thread.join(1)
         while self._thread.is_alive():  # a node may be stuck
-            self.world.kill()
+            self.world.simulation.kill()
             self._thread.join(0.1)
         for bus in (*self._adapters.values(), *self.buses.values()):
             bus.shutdown()
@@ -113,18 +113,22 @@ class SimulatedBench:
                     self._answer_requests()
                 else:
                     self._take_input(
-                        max(0, min(started_s + self.world.next_us() / 1e6 - time.monotonic(), 0.02))
+                        max(
+                            0, min(started_s + self.world.simulation.next_us() / 1e6 - time.monotonic(), 0.02)
+                        )
                     )
                     # A machine that falls behind lets time slip rather than race to catch up.
-                    started_s = max(started_s, time.monotonic() - self.world.next_us() / 1e6 - 0.05)
+                    started_s = max(
+                        started_s, time.monotonic() - self.world.simulation.next_us() / 1e6 - 0.05
+                    )
                     until_us = (time.monotonic() - started_s) * 1e6
-                    while self.world.next_us() <= until_us and not self._closing:
-                        self.world.step()
+                    while self.world.simulation.next_us() <= until_us and not self._closing:
+                        self.world.simulation.step()
                 self._give_output()
         except Exception as error:
             self._failure = error
         finally:
-            self.world.close()
+            self.world.simulation.close()
             for port in self._ports.values():
                 port.close()
 
@@ -150,7 +154,7 @@ class SimulatedBench:
     def _answer_requests(self) -> None:
         limit_us = self.world.now_us + _LONGEST_REQUEST_US
         while self._unanswered > 0 and self.world.now_us < limit_us and not self._closing:
-            self.world.step()
+            self.world.simulation.step()
         self._unanswered = 0
 
     def _collect_serial(self, role: str, data: bytes) -> None:

@@ -3,14 +3,15 @@
 import platform
 import subprocess
 import sys
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from branik.applications import Installation
 from branik.errors import UserError
 from branik.image.compiler import compiler_for
-from branik.image.contents import ROLES, Compiler, as_source, contents
-from branik.site import Site
+from branik.image.contents import Compiler, Role, as_source, contents
 
 # A Pico has 235 KB. This interpreter is 64-bit, so the same firmware takes half as much again.
 HEAP_BYTES = 235_000 * 3 // 2
@@ -39,7 +40,11 @@ class VirtualPicos:
     lookahead_us = 0
 
     def __init__(
-        self, sites: dict[str, Site], folder: Path, interpreter: str | None = None, read: Compiler = as_source
+        self,
+        sites: Mapping[Role, Installation],
+        folder: Path,
+        interpreter: str | None = None,
+        read: Compiler = as_source,
     ) -> None:
         """`sites` says what each board is flashed with, and `read` gives the firmware's sources."""
         version = None if interpreter == "cpython" else micropython_version()
@@ -54,9 +59,9 @@ class VirtualPicos:
             self.runtime = f"cpython {platform.python_version()}"
             self._command = [sys.executable, "-B", "-m", "branik.bench.cpython_node"]
         self._folder = folder
-        for role in ROLES:
+        for role, site in sites.items():
             for name, data in contents(
-                sites[role], role, compiler_for("x64", read) if version else read
+                site, role, compiler_for("x64", read) if version else read
             ).files.items():
                 path = folder / role / name
                 path.parent.mkdir(parents=True, exist_ok=True)

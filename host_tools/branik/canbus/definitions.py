@@ -1,8 +1,10 @@
 """The firmware's messages, by identifier."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from branik import firmware_modules
+from branik.applications import CROSSING
 from branik.fault_kinds import SYSTEMS
 
 platform = firmware_modules.load("vital.messages")
@@ -18,8 +20,17 @@ class Sent(NamedTuple):
         return SYSTEMS[self.role]
 
 
-BY_ID = {
-    message.base_id | role: Sent(message, role)
-    for message in platform.MESSAGES
-    for role in range(len(SYSTEMS))
-}
+@cache
+def by_id(application: str = CROSSING) -> dict[int, Sent]:
+    """The platform's messages, and the application's own or extended ones."""
+    modules = (platform, firmware_modules.load(f"{application}.messages"))
+    return {
+        message.base_id | role: Sent(message, role)
+        for module in modules
+        for message in vars(module).values()
+        if isinstance(message, platform.Message) and message.base_id
+        for role in range(len(SYSTEMS))
+    }
+
+
+BY_ID = by_id()

@@ -70,7 +70,7 @@ def _in_words(message: Any, signals: dict[str, Any], names: Names) -> str | None
     if message is crossing.WHEEL:
         way = "rising" if signals["rising"] else "falling"
         return f"point {names.of('point', signals['point'])} {way}, {signals['speed_mms'] * 0.0036:.1f} km/h"
-    if message is platform.PAGE and signals["page"] != crossing.COMMAND_PAGE:
+    if message is crossing.PAGE and signals["page"] != crossing.COMMAND_PAGE:
         known = len(names.of_site.get("section", ()))
         return "; ".join(
             f"{names.of('section', number)} {signals[half + '_state']}, {signals[half + '_axles']} axles"
@@ -81,8 +81,8 @@ def _in_words(message: Any, signals: dict[str, Any], names: Names) -> str | None
         cause = next((one for one in all_causes().values() if one.name == signals["first_fault"]), None)
         of = f", {cause.detail} {names.of(cause.detail, signals['detail'])}" if cause and cause.detail else ""
         return "healthy" if signals["healthy"] else f"not healthy; first fault {signals['first_fault']}{of}"
-    if message is platform.VOTE:
-        flags = {name for name, _, bits, _ in platform.VOTE.fields if bits == 1}
+    if message is crossing.VOTE:
+        flags = {name for name, _, bits, _ in crossing.VOTE.fields if bits == 1}
         return " ".join(
             name if name in flags else f"{name}={value}" for name, value in signals.items() if value
         )
@@ -169,7 +169,7 @@ class Monitor:
         message = BY_ID[can_id].message
         content = int.from_bytes(data, "little") & self._masks[can_id]
         page = int.from_bytes(data[1:5], "little") >> crossing.PAGE_AT & crossing.PAGE_MASK
-        key = (can_id, page if message is platform.PAGE else 0)
+        key = (can_id, page if message is crossing.PAGE else 0)
         is_changed = self._told.get(key) != content and bool(self._masks[can_id])
         self._told[key] = content
         return is_changed or message is crossing.WHEEL

@@ -25,11 +25,11 @@ def build(
     as_json: Annotated[bool, typer.Option("--json", help="Print the manifest as JSON alone.")] = False,
 ) -> None:
     """Build the UF2 images of A, B and the rig, with a manifest of hashes."""
+    from branik.applications import load_installation
     from branik.image.build import MANIFEST, build_all
     from branik.image.runtime import find_runtime
-    from branik.site import load_site
 
-    files = build_all(load_site(site), find_runtime(runtime))
+    files = build_all(load_installation(site), find_runtime(runtime))
     _write_all(files, output)
     if as_json:
         print(files[MANIFEST].decode(), end="")

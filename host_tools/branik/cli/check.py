@@ -19,10 +19,14 @@ if TYPE_CHECKING:
 
 def check(site: SiteArgument, as_json: AsJson = False) -> None:
     """Validate a site and print its worst-case timings."""
-    from branik.site import load_site
+    from branik import applications
 
-    loaded = load_site(site)
-    (_print_json if as_json else _print_text)(loaded)
+    loaded = applications.load_installation(site)
+    applications.of(loaded).check(loaded, as_json)
+
+
+def print_crossing(site: "Site", as_json: bool) -> None:
+    (_print_json if as_json else _print_text)(site)
 
 
 def _print_json(site: "Site") -> None:

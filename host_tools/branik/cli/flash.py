@@ -43,12 +43,12 @@ def flash(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")] = False,
 ) -> None:
     """Flash A, B and the rig, and check what they then run."""
+    from branik.applications import load_installation
     from branik.bench_file import load_bench_file
     from branik.flash.flasher import Flasher
-    from branik.site import load_site
 
     file = load_bench_file(bench)
-    loaded = load_site(site) if site else file.site
+    loaded = load_installation(site) if site else file.site
     flasher = Flasher(file, loaded, replace, again)
     jobs = flasher.survey([board.value for board in only or ()])
     if not as_json:

@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from branik.applications import RunOptions
+    from branik.scenario import Scenario
 
 
 class Interpreter(StrEnum):
@@ -47,49 +51,54 @@ def run(
     ] = None,
 ) -> None:
     """Play a scenario against the pair and judge it."""
-    from branik.pictures.output import check_writable, write_whole
-    from branik.scenario import load_scenario
+    from branik.applications import RunOptions, load_any_scenario
+    from branik.pictures.output import check_writable
 
-    loaded = load_scenario(scenario)
+    application, loaded = load_any_scenario(scenario)
     if report:
         check_writable(report, "--report", ".html", ".htm")
     if vcd:
         check_writable(vcd, "--vcd", ".vcd")
+    options = RunOptions(bench, as_json, interpreter and interpreter.value, runtime, can_log, report, vcd)
+    raise typer.Exit(0 if application.run(loaded, options) else 1)
 
+
+def run_crossing(loaded: "Scenario", options: "RunOptions") -> bool:
     from rich.console import Console
 
     from branik.bench.session import record
     from branik.judge import judge_run
+    from branik.pictures.output import write_whole
     from branik.pictures.report import run_page
     from branik.pictures.vcd import run_vcd
     from branik.timeline import print_result
 
-    with _progress_bar(loaded.duration_s) as progress:
+    with progress_bar(loaded.duration_s) as progress:
         recording = record(
             loaded,
-            bench=bench,
-            interpreter=interpreter.value if interpreter else None,
-            runtime=runtime,
+            bench=options.bench,
+            interpreter=options.interpreter,
+            runtime=options.runtime,
             progress=progress,
-            can_log=can_log,
+            can_log=options.can_log,
         )
     result = judge_run(loaded, recording)
     # The files come first, since a reader such as `head` may close the pipe; a full disk costs no verdict.
     try:
-        if report:
-            write_whole(report, "--report", run_page(loaded, recording, result))
-        if vcd:
-            write_whole(vcd, "--vcd", run_vcd(loaded, recording, result))
+        if options.report:
+            write_whole(options.report, "--report", run_page(loaded, recording, result))
+        if options.vcd:
+            write_whole(options.vcd, "--vcd", run_vcd(loaded, recording, result))
     finally:
-        if as_json:
+        if options.as_json:
             print(json.dumps(result.to_json()))
         else:
             print_result(loaded, result, Console(highlight=False))
-    raise typer.Exit(0 if result.verdict == "pass" else 1)
+    return result.verdict == "pass"
 
 
 @contextmanager
-def _progress_bar(duration_s: float) -> Iterator[Callable[[float], None]]:
+def progress_bar(duration_s: float) -> Iterator[Callable[[float], None]]:
     """Shows the scenario's time on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield lambda done_s: None

@@ -23,11 +23,11 @@ def timing(
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
+    from branik.applications import load_installation
     from branik.image.runtime import find_runtime
-    from branik.site import load_site
     from branik.timing.measure import measure
 
-    loaded, stock = load_site(site), find_runtime(runtime)
+    loaded, stock = load_installation(site), find_runtime(runtime)
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
@@ -49,7 +49,8 @@ def timing(
 
 def _print_figures(figures: dict[str, Any]) -> None:
     share = figures["worst_cycle_ms"] / figures["cycle_ms"]
-    gain = figures["read_u16_us_per_sample"] / figures["scan_us_per_sample"]
+    polling_us = figures["read_u16_us_per_sample"]
+    gain = polling_us and polling_us / figures["scan_us_per_sample"]
     lines = (
         "{site}: system A on an emulated RP2040, {runtime}, {cycles} cycles under full traffic",
         "  cycle period      {cycle_ms:g} ms",
@@ -64,7 +65,8 @@ def _print_figures(figures: dict[str, Any]) -> None:
         "A real Pico adds flash-cache misses, and up to {spi_wire_ms_per_cycle:.2f} ms a cycle for SPI.",
     )
     for line in lines:
-        print(plain(line.format(share=share, gain=gain, **figures)))
+        if not any(value is None and "{" + key in line for key, value in figures.items()):
+            print(plain(line.format(share=share, gain=gain, **figures)))
 
 
 def _print_rows(title: str, rows: list[dict[str, Any]], summed: tuple[str, ...]) -> None:

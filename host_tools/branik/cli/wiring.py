@@ -31,7 +31,7 @@ def wiring(
     from branik.wiring_check import check_wiring
 
     file = load_bench_file(bench) if is_path(bench) else None
-    loaded = file.site if file and site is None else load_site(site or "bench-model")
+    loaded = file.crossing() if file and site is None else load_site(site or "bench-model")
     for bus, adapter in file.adapters().items() if file else ():
         if adapter.interface not in (*LISTEN_ONLY, "virtual"):
             print(

@@ -13,7 +13,7 @@ from branik.image.contents import as_source, sources
 
 Firmware = dict[str, Any]  # modules by name
 
-_PACKAGES = ("vital", "detection", "crossing", "rig", "drivers")
+_PACKAGES = ("vital", "detection", "crossing", "crossing_line", "rig", "drivers")
 _TICKS = 1 << 30
 
 

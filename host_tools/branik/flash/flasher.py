@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from branik import usb
+from branik.applications import Installation
 from branik.bench_file import BenchFile, Place
 from branik.console_client import ConsoleClient
 from branik.errors import UserError
@@ -16,9 +17,8 @@ from branik.flash.remote import Remote
 from branik.flash.update import Changes, Refused, update, wrong_board
 from branik.identity import Identity, identify
 from branik.image.build import pico_contents, uf2_for
-from branik.image.contents import Contents, Role
+from branik.image.contents import Contents, Role, roles_of
 from branik.image.runtime import find_runtime
-from branik.site import Site
 
 RESTART_S = 20.0
 _ORDER: tuple[Role, ...] = ("rig", "A", "B")  # the rig first, since it then turns the service key
@@ -39,13 +39,19 @@ class Job:
 
 
 class Flasher:
-    def __init__(self, bench: BenchFile, site: Site, replace: bool = False, again: bool = False) -> None:
+    def __init__(
+        self, bench: BenchFile, site: Installation, replace: bool = False, again: bool = False
+    ) -> None:
         """`replace` allows another role or program to be overwritten; `again` skips no board."""
         self._bench, self._site, self._replace, self._again = bench, site, replace, again
 
     def survey(self, only: Sequence[Role] = ()) -> list[Job]:
         """Changes nothing on any board, and raises whatever can be known beforehand."""
         places = self._bench.places()
+        if "rig" not in roles_of(self._site):
+            if "rig" in only:
+                raise UserError(f"--only: the {self._site.application} has no rig. Give A or B.")
+            places.pop("rig", None)
         if missing := set(only) - places.keys():
             raise UserError(
                 f"{self._bench.name}: {missing.pop()}: is missing. Add that table, or leave out --only."

@@ -8,11 +8,11 @@ from typing import Any
 from littlefs import LFSConfig, LittleFS, UserContext
 
 from branik import __version__
+from branik.applications import Installation
 from branik.image import runtime as pinned
 from branik.image import uf2
 from branik.image.compiler import PICO, compiler_for
-from branik.image.contents import ROLES, Contents, Role, contents
-from branik.site import Site
+from branik.image.contents import Contents, Role, contents, roles_of
 
 FILE_NAMES: dict[Role, str] = {"A": "system-a.uf2", "B": "system-b.uf2", "rig": "rig.uf2"}
 MANIFEST = "manifest.json"
@@ -58,7 +58,7 @@ def _filesystem(files: dict[str, bytes]) -> uf2.Sectors:
     return {FILESYSTEM_ADDRESS + at: bytes(flash.buffer[at : at + uf2.SECTOR_BYTES]) for at in starts}
 
 
-def pico_contents(site: Site, role: Role) -> Contents:
+def pico_contents(site: Installation, role: Role) -> Contents:
     return contents(site, role, compiler_for(PICO))
 
 
@@ -66,14 +66,14 @@ def uf2_with(files: dict[str, bytes], runtime: bytes) -> bytes:
     return uf2.encode(uf2.decode(runtime) | _filesystem(files))
 
 
-def uf2_for(site: Site, role: Role, runtime: bytes) -> bytes:
+def uf2_for(site: Installation, role: Role, runtime: bytes) -> bytes:
     return uf2_with(pico_contents(site, role).files, runtime)
 
 
-def build_all(site: Site, runtime: bytes) -> dict[str, bytes]:
-    """The three images and, last, their manifest, by file name. The same input gives the same bytes."""
+def build_all(site: Installation, runtime: bytes) -> dict[str, bytes]:
+    """The images and, last, their manifest, by file name. The same input gives the same bytes."""
     built, images = {}, {}
-    for role in ROLES:
+    for role in roles_of(site):
         held = pico_contents(site, role)
         image = built[FILE_NAMES[role]] = uf2_with(held.files, runtime)
         images[FILE_NAMES[role]] = {

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from branik import __version__, table
+from branik import __version__, applications, table
+from branik.applications import CROSSING, Installation
 from branik.causes import texts_file
 from branik.resources import FIRMWARE_DIR
-from branik.site import Site
 
 Role = Literal["A", "B", "rig"]
 ROLES: tuple[Role, ...] = ("A", "B", "rig")
@@ -34,7 +34,11 @@ def as_source(path: str) -> tuple[str, bytes]:
     return path, (FIRMWARE_DIR / path).read_bytes().replace(b"\r\n", b"\n")
 
 
-def sources(role: Role) -> list[str]:
+def roles_of(site: Installation) -> tuple[Role, ...]:
+    return ROLES if applications.of(site).has_rig else ROLES[:2]
+
+
+def sources(role: Role, application: str = CROSSING) -> list[str]:
     """The modules that a role needs besides main.py."""
 
     def package(name: str) -> list[str]:
@@ -49,20 +53,21 @@ def sources(role: Role) -> list[str]:
             "vital/startup.py",
         ]
         return [*platform, *(f"drivers/{name}.py" for name in _RIG_DRIVERS), *package("rig")]
-    modules = [path for name in ("vital", "detection", "crossing", "drivers") for path in package(name)]
+    packages = ("vital", *applications.named(application).packages, application, "drivers")
+    modules = [path for name in packages for path in package(name)]
     return [path for path in modules if path != "drivers/edge_player.py"]
 
 
-def contents(site: Site, role: Role, compiler: Compiler = as_source) -> Contents:
-    firmware = dict([as_source("main.py"), *map(compiler, sources(role))])
+def contents(site: Installation, role: Role, compiler: Compiler = as_source) -> Contents:
+    firmware = dict([as_source("main.py"), *map(compiler, sources(role, site.application))])
     if role != "rig":
-        firmware["texts.bin"] = texts_file()
-    site_json = _json(table.rig_table() if role == "rig" else table.crossing_table(site))
+        firmware["texts.bin"] = texts_file(site.application)
+    site_json = _json(table.rig_table() if role == "rig" else applications.of(site).table(site))
     firmware_crc, site_crc = zlib.crc32(b"".join(firmware.values())), zlib.crc32(site_json)
     label = {
         "format": 1,
         "role": role,
-        "application": "rig" if role == "rig" else "crossing",
+        "application": "rig" if role == "rig" else site.application,
         "version": __version__,
         "files": list(firmware),
         "firmware_crc": firmware_crc,

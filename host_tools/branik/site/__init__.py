@@ -2,18 +2,18 @@
 
 import math
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from branik.resources import SITES_DIR
+from branik.applications import CROSSING, load_installation
 from branik.site.barriers import BarrierPair, Barriers
 from branik.site.detection import Detection
 from branik.site.rail_side import RailSide
 from branik.site.signals import Lamp, RoadSignals
 from branik.site.track import HEAD_OFFSET_M, Point, Route, Track
 from branik.site.units import ROUNDING, Duration, Seconds, refuse_idle_key
-from branik.textfile import Flag, Number, Refusal, Table, Text, locate, quoted, read_toml, validate
+from branik.textfile import Flag, Number, Refusal, Table, Text, quoted
 
 __all__ = [
     "HEAD_OFFSET_M",
@@ -60,6 +60,7 @@ class SpeedDelay(Table):
 
 
 class Site(Table):
+    application: Literal["crossing"] = Field(default="crossing", description="What the pair runs.")
     name: Text = Field(min_length=1, max_length=100, description="The crossing's name.")
     line_speed_kmh: Number = Field(ge=1, description="The highest speed allowed on the line, up to 160.")
     warning_s: Duration = Field(
@@ -266,5 +267,5 @@ class Site(Table):
 
 def load_site(name_or_path: str | Path) -> Site:
     """Reads a site file, or a bundled site by its name. Raises UserError if it is malformed or unsafe."""
-    path = locate(name_or_path, SITES_DIR, "site")
-    return validate(Site, read_toml(path), path)
+    site: Site = load_installation(name_or_path, CROSSING)
+    return site

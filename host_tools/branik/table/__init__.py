@@ -1,12 +1,11 @@
 """Compiles a validated site and the pin maps into the table of integers that the firmware runs on."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from branik import wiring
 from branik.site import Site
-from branik.table import road, tracks
+from branik.table import boards, road, tracks
 from branik.table.road import REFERENCE_TOLERANCE_MV, ms
 
 Table = dict[str, Any]
@@ -66,26 +65,9 @@ def detection_table(site: Site) -> Table:
     }
 
 
-def _is_first_of_its_kind(line: str) -> bool:
-    """A controller takes numbered lines as a group, and every name costs it heap while it starts."""
-    number = line.rpartition(".")[2]
-    return not line.startswith("back.") and (not number.isdigit() or number == "0")
-
-
-def _wiring_table(board: wiring.Board, is_needed: Callable[[str], bool] = bool) -> Table:
-    chains = ("outputs", "inputs")
-    lines = {chain: {n: bit for n, bit in board.lines(chain).items() if is_needed(n)} for chain in chains}
-    return {"pins": board.pins, "chips": max(len(board.chains[chain]) for chain in chains), **lines}
-
-
 def crossing_table(site: Site) -> Table:
     board = wiring.controller()
     delay = site.speed_delay
-    inputs = board.lines("inputs")
-    read_back = [
-        sum(1 << bit for bit, name in enumerate(chip) if inputs.get(f"back.{name}") == 8 * number + bit)
-        for number, chip in enumerate(board.chains["outputs"])
-    ]
     return {
         "cycle_ms": CYCLE_MS,
         # Labels for the console; nothing is decided by them.
@@ -99,12 +81,7 @@ def crossing_table(site: Site) -> Table:
             "barrier": site.booms(),
             "approach": site.approaches(),
         },
-        "wiring": _wiring_table(board, _is_first_of_its_kind)
-        | {
-            "read_back": read_back,
-            "can_crystal_hz": board.values.can_crystal_hz,
-            "fram_bytes": board.values.fram_bytes,
-        },
+        "wiring": boards.system_wiring(board),
         **detection_table(site),
         **road.signals_table(site, CYCLE_MS),
         **road.barriers_table(site),
@@ -133,4 +110,4 @@ def crossing_table(site: Site) -> Table:
 
 
 def rig_table() -> Table:
-    return {"wiring": _wiring_table(wiring.rig())}
+    return {"wiring": boards.wiring_table(wiring.rig())}

@@ -14,7 +14,7 @@ from branik.timing.memory import Memory
 from branik.timing.trace import Cost, Cycle, Trace
 
 _SEND, _RECEIVE = "drivers.mcp2515.Mcp2515.send", "drivers.mcp2515.Mcp2515.receive"
-_SCANNING = ("detection.scanner.", "drivers.sampler.")
+_SCANNING = ("scanner", "sampler")  # the modules
 
 
 class Probe:
@@ -48,7 +48,7 @@ class Probe:
 
     def _readings(self) -> list[float]:
         """The time, the free heap, the frames read from the CAN controllers, and each head's samples."""
-        counts = self._pico.sampling.samples()
+        counts = self._pico.sampling.samples() if self._heads else {}
         head_of = self._board.front_end.head_at
         return [
             self._pico.mcu.clock.nanos,
@@ -64,7 +64,11 @@ class Probe:
         periods = elapsed_ns / period_ns
         worst = max(cycles, key=lambda cycle: cycle.work_ns)
         mean = _mean_costs(cycles)
-        scan_ns = sum(cost.own_ns for name, cost in mean.items() if name.startswith(_SCANNING))
+        scan_ns = sum(
+            cost.own_ns
+            for name, cost in mean.items()
+            if name.partition(".")[2].partition(".")[0] in _SCANNING
+        )
         can_ns = mean[_SEND].total_ns / mean[_SEND].calls + mean[_RECEIVE].total_ns * periods / frames
         return {
             "cycle_ms": round(period_ns / 1e6, 1),
@@ -73,8 +77,8 @@ class Probe:
             "spi_wire_ms_per_cycle": round(max(cycle.spi_wire_ns for cycle in cycles) / 1e6, 2),
             "alloc_bytes_per_cycle": -int(freed // len(cycles)),
             "heap_free_bytes": after[1],
-            "sample_hz_per_head": round(min(samples) * 1e9 / elapsed_ns),
-            "scan_us_per_sample": round(scan_ns * periods / sum(samples) / 1000, 3),
+            "sample_hz_per_head": round(min(samples) * 1e9 / elapsed_ns) if samples else None,
+            "scan_us_per_sample": round(scan_ns * periods / sum(samples) / 1000, 3) if samples else None,
             "can_roundtrip_us": round(can_ns / 1000, 1),
             "cycles": len(cycles),
             "worst_cycle": _rows(worst.costs),

@@ -129,7 +129,9 @@ def test_frames_of_any_other_shape_are_counted_and_never_decoded():
 
 def test_the_dbc_file_decodes_what_the_firmware_packs(branik):
     database = cantools.database.load_string(branik("dbc")[1], "dbc", strict=True)
-    assert len(database.messages) == 2 * len(platform.MESSAGES)
+    assert len(database.messages) == 2 * len(
+        ("vote", "page", "hello", "status", "counter", "identity", "wheel")
+    )
     page = next(m for m in reversed(traffic()) if m.arbitration_id == platform.PAGE.base_id)
     signals = database.decode_message("page_A", bytes(page.data))
     assert (signals["first_state"], signals["first_axles"], signals["second_state"]) == (

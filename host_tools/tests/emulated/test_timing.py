@@ -4,16 +4,16 @@ from collections import Counter
 import pytest
 from typer.testing import CliRunner
 
+from branik.applications import bundled_sites
 from branik.cli import app
 from branik.errors import UserError
 from branik.image import contents
 from branik.image.compiler import compiler_for
-from branik.resources import SITES_DIR
 from branik.site import load_site
 from branik.timing import load
 from branik.timing.measure import measure
 
-SITES = sorted(path.stem for path in SITES_DIR.glob("*.toml"))
+SITES = bundled_sites()
 
 
 @pytest.mark.parametrize("name", SITES)

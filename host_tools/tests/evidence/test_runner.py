@@ -9,12 +9,12 @@ from types import SimpleNamespace
 import pytest
 from typer.testing import CliRunner
 
+from branik.applications import bundled_scenarios, bundled_sites
 from branik.cli import app
 from branik.errors import UserError
 from branik.evidence import PARTS
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.report import scenario_texts
-from branik.resources import SCENARIOS_DIR, SITES_DIR
 from branik.scenario import Scenario, load_scenario
 from branik.site import load_site
 
@@ -75,8 +75,8 @@ def test_a_bad_option_is_refused_by_name(evidence, option, value):
 
 
 def test_every_bundled_site_and_scenario_survives_being_written(tmp_path):
-    scenarios = [load_scenario(path) for path in SCENARIOS_DIR.glob("*.toml")]
-    scenarios += [Scenario(site=load_site(path), duration_s=1) for path in SITES_DIR.glob("*.toml")]
+    scenarios = [load_scenario(name) for name in bundled_scenarios()]
+    scenarios += [Scenario(site=load_site(name), duration_s=1) for name in bundled_sites()]
     for scenario in scenarios:
         for name, text in zip(("run.toml", "site.toml"), scenario_texts(scenario, "site.toml"), strict=True):
             (tmp_path / name).write_text(text, encoding="utf-8")

@@ -4,15 +4,14 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from branik.applications import bundled_sites
 from branik.journal.entries import Entry
 from branik.panel import systems
 from branik.panel.document import document
 from branik.panel.events import event_rows
-from branik.resources import SITES_DIR
-from branik.textfile import bundled_names
 
 
-@pytest.mark.parametrize("name", bundled_names(SITES_DIR))
+@pytest.mark.parametrize("name", bundled_sites())
 def test_all_that_a_site_has_is_drawn_and_gets_a_state(scripted, name):
     panel, _, _ = scripted(name)
     site, html = panel.site, document(panel, "token")

@@ -1,12 +1,11 @@
 import pytest
 
+from branik.applications import bundled_sites
 from branik.errors import UserError
 from branik.planning.closures import Run
 from branik.planning.day import day_closures
 from branik.planning.entries import approaches
 from branik.planning.timetable import load_timetable
-from branik.resources import SITES_DIR
-from branik.textfile import bundled_names
 
 TRAIN = '[[train]]\nat = "06:00"\nkind = "suburban"\nspeed_kmh = 72\n'
 
@@ -31,7 +30,7 @@ def test_the_rules_rank_by_saving_and_only_the_steady_one_risks_the_warning(bran
     assert none["closures"] < ideal["closures"] == report["trains"]
 
 
-@pytest.mark.parametrize("name", bundled_names(SITES_DIR))
+@pytest.mark.parametrize("name", bundled_sites())
 def test_the_mixed_day_fits_every_bundled_site(site, name):
     _, runs = load_timetable("mixed-day", site(name))
     assert len(runs) == 67

@@ -1,5 +1,6 @@
 import pytest
 
+from branik.applications import bundled_sites
 from branik.errors import UserError
 from branik.planning import approach_timings, travel_s
 from branik.planning.closures import Run, figures
@@ -8,7 +9,6 @@ from branik.planning.entries import approaches
 from branik.planning.magnets import magnet_plans
 from branik.planning.rules import clearance_m
 from branik.resources import SITES_DIR
-from branik.textfile import bundled_names
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_a_train_that_outstays_the_leaving_time_out_closes_the_road_again(site):
     )
 
 
-@pytest.mark.parametrize("name", bundled_names(SITES_DIR))
+@pytest.mark.parametrize("name", bundled_sites())
 def test_every_bundled_site_can_be_planned_and_says_if_it_is_a_model(branik, site, name):
     for command in ("plan magnets", "plan chart"):
         assert ("(bench model)" in branik(f"{command} {name}")) == site(name).bench_model

@@ -5,6 +5,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 from branik import reference, schema
+from branik.applications import bundled_scenarios, bundled_sites
 from branik.cli.schema import Kind
 from branik.resources import SITES_DIR
 
@@ -15,7 +16,8 @@ TOWN = (SITES_DIR / "town.toml").read_text()
 def test_every_bundled_file_fits_its_schema(branik, kind):
     printed = json.loads(branik(f"schema {Kind(kind)}"))
     Draft7Validator.check_schema(printed)
-    paths = list((SITES_DIR.parent / f"{kind}s").glob("*.toml"))
+    names = {"site": bundled_sites(), "scenario": bundled_scenarios()}.get(kind, ["*"])
+    paths = [path for name in names for path in (SITES_DIR.parent / f"{kind}s").glob(f"{name}.toml")]
     assert paths
     for path in paths:
         Draft7Validator(printed).validate(tomllib.loads(path.read_text(encoding="utf-8")))

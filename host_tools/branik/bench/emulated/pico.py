@@ -97,7 +97,7 @@ class EmulatedPico:
         self.usb.on_data = lambda data: board.outbox.append([self.now_us, "serial", data.hex()])
         self._restore(registers, first_tick)
         self._wire_pins()
-        if isinstance(board, ControllerBoard):
+        if isinstance(board, ControllerBoard) and "wheel_adc" in board.pins:
             self.sampling = Sampling(mcu, self._pio, board, seed)
         elif isinstance(board, RigBoard):
             self._pio.on_pins = lambda levels, at_ns: board.set_pio_pins(levels, self._bench_us(at_ns))

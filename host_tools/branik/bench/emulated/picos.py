@@ -4,11 +4,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from branik.applications import Installation
 from branik.image import uf2
 from branik.image.build import uf2_for
-from branik.image.contents import ROLES
+from branik.image.contents import roles_of
 from branik.image.runtime import VERSION
-from branik.site import Site
 
 
 class EmulatedPicos:
@@ -17,9 +17,9 @@ class EmulatedPicos:
     boot_us = 0  # the boot is part of the run
     lookahead_us = 1000
 
-    def __init__(self, site: Site, folder: Path, runtime: bytes) -> None:
+    def __init__(self, site: Installation, folder: Path, runtime: bytes) -> None:
         self._folder = folder
-        for role in ROLES:
+        for role in roles_of(site):
             (folder / f"flash-{role}.bin").write_bytes(uf2.flash_after(uf2_for(site, role, runtime)))
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:

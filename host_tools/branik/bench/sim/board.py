@@ -4,6 +4,9 @@ An event is a list: the time in the bench's microseconds, a name, and arguments.
 it is given once its own time reaches them, and leaves its own in `outbox`.
 """
 
+from binascii import unhexlify
+
+from . import sc16is762
 from .fram import FramChip
 from .front_end import FrontEnd
 from .mcp2515 import Mcp2515Chip
@@ -159,6 +162,10 @@ class ControllerBoard(Board):
         self._attach("fram_cs", "fast", FramChip(self.fram_file))
         for chip in range(len(config["meter_drives"]) // 8):
             self._attach("meter%d_cs" % chip, "slow", self._meter_chip(chip), MOST_HZ)
+        self._uarts = {name: self._uart_chip(name) for name in self.pins if name.startswith("line")}
+        self.handlers["uart"] = lambda event: self._uarts["line%d_cs" % (event[2] // 2)].hear(
+            event[0], event[2] % 2, event[3], unhexlify(event[4])
+        )
         self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes(event[4]))
         self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
         self.handlers["loads"] = self._set_loads
@@ -182,6 +189,17 @@ class ControllerBoard(Board):
             ),
             lambda now_us, online: self.outbox.append([now_us, "online", bus, online]),
         )
+
+    def _uart_chip(self, select: str) -> sc16is762.Sc16is762Chip:
+        first = 2 * int(select[4:-3])
+        chip = sc16is762.Sc16is762Chip(
+            self._config["line_crystal_hz"],
+            lambda now_us, channel, baud, data: self.outbox.append(
+                [now_us, "uart", first + channel, baud, list(data)]
+            ),
+        )
+        self._attach(select, "fast", chip, sc16is762.MOST_HZ)
+        return chip
 
     def _driven(self, now_us: int) -> int:
         if now_us >= self._gate_until_us and not self._gate_is_stuck:
@@ -240,7 +258,7 @@ class ControllerBoard(Board):
         front_end = self.front_end
         front_end.stuck, front_end.bridged = state["mux"], state["bridged"]
         front_end.failed = dict(state["scanned"])
-        front_end.adc_pin = self._stuck_pins.get(self.pins["wheel_adc"], -1)
+        front_end.adc_pin = self._stuck_pins.get(self.pins.get("wheel_adc", -1), -1)
 
     def _set_front_end(self, event: "Event") -> None:
         self.before_analog_change(event[0])

@@ -52,7 +52,7 @@ def all_lies(firmware: Firmware, system: DeskSystem) -> Iterator[Lie]:
     for path, (holder, key) in cells(system).items():
         hows = ("inverted",) if isinstance(holder[key], bool) else ("zero", "one more", "huge")
         yield from (Lie("state", path, how) for how in hows)
-    for name, *_ in firmware["vital.messages"].VOTE.fields:
+    for name, *_ in firmware["crossing.messages"].VOTE.fields:
         yield from (Lie("vote", name, how) for how in ("always 0", "always all ones"))
     yield from _CONDUCT
 
@@ -97,7 +97,7 @@ class Liar:
             system.outputs = self._driven
 
     def _mask(self, field: str, message: str = "VOTE") -> int:
-        fields = getattr(self._firmware["vital.messages"], message).fields
+        fields = getattr(self._firmware["crossing.messages"], message).fields
         return next(int((1 << bits) - 1 << shift) for name, shift, bits, _ in fields if name == field)
 
     def _vote(self, change: Any) -> None:

@@ -95,7 +95,7 @@ def _run() -> None:
     config = read_message()
     random.seed(config["seed"])
     core = machine.core = rp2.core = Core(config)
-    if isinstance(core.board, ControllerBoard):
+    if isinstance(core.board, ControllerBoard) and "wheel_adc" in core.board.pins:
         machine.adc = Adc(core, core.board)
     os.chdir(config["folder"])
     sys.path[:] = [config["folder"]]

@@ -1,0 +1,159 @@
+"""The applications that run on the platform, and how the host's commands reach each one's own code."""
+
+# Each application narrows sites and scenarios to its own models.
+# ruff: noqa: ANN401
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from branik.errors import UserError
+from branik.resources import SCENARIOS_DIR, SITES_DIR
+from branik.terminal import plain
+from branik.textfile import Table, bundled_names, is_path, locate, quoted, read_toml, suggestion, validate
+
+if TYPE_CHECKING:
+    from branik import wiring
+    from branik.bench.pair import SimulatedPair
+    from branik.bench.stand import Stand
+
+CROSSING = "crossing"
+# Each name is also the firmware's package. Each of these modules has an `APPLICATION`.
+_MODULES = {
+    CROSSING: "branik.crossing",
+}
+
+
+class Installation(Protocol):
+    """What one pair is flashed for: a crossing, a station, a vehicle. Its file is a site file."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def application(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """Those of `branik run`. The files have been checked for being writable."""
+
+    bench: str = "virtual"
+    as_json: bool = False
+    interpreter: str | None = None
+    runtime: Path | None = None
+    can_log: Path | None = None
+    report: Path | None = None
+    vcd: Path | None = None
+
+
+class Application:
+    """Methods import what they need themselves, so that the command line starts quickly."""
+
+    name: str
+    packages: tuple[str, ...] = ()  # of the firmware, besides the platform's and its own
+    has_rig = False
+
+    def site_model(self) -> type[Table]:
+        raise NotImplementedError
+
+    def board(self, site: Any) -> "wiring.System":
+        from branik import wiring
+
+        return wiring.system(self.name)
+
+    def table(self, site: Any) -> dict[str, Any]:
+        """What the firmware reads: `table.boards.platform_table`, and its own keys."""
+        raise NotImplementedError
+
+    def front_end(self, site: Any, noise_ma: float) -> dict[str, Any] | None:
+        """The settings of `bench.sim.front_end`, if the board has a sampler."""
+        return None
+
+    def check(self, site: Any, as_json: bool) -> None:
+        """Prints what `branik check` has to say of a valid site."""
+        raise self._lacks("check")
+
+    def scenario_model(self) -> type[Table]:
+        raise self._lacks("run")
+
+    def run(self, scenario: Any, options: RunOptions) -> bool:
+        """Plays, judges and prints a scenario. Gives whether it passed."""
+        raise self._lacks("run")
+
+    def exercise(
+        self, stand: "Stand", site: Any, measure: Callable[["SimulatedPair", float], None]
+    ) -> list[str]:
+        """For `branik timing`: adds the site's pair before any other, commissions it and plans the heaviest
+        traffic. `measure` then runs it for so many seconds. Gives what makes the figures worthless."""
+        raise self._lacks("timing")
+
+    def _lacks(self, command: str) -> UserError:
+        return UserError(f"'branik {command}' has nothing for the application {self.name} on its own.")
+
+
+def names() -> list[str]:
+    return list(_MODULES)
+
+
+def named(name: str) -> Application:
+    application: Application = importlib.import_module(_MODULES[name]).APPLICATION
+    return application
+
+
+def of(site: Installation) -> Application:
+    return named(site.application)
+
+
+def declared_in(data: dict[str, Any], path: Path) -> str:
+    """A file without the key is a crossing's."""
+    name = data.get("application", CROSSING)
+    if not isinstance(name, str) or name not in _MODULES:
+        raise UserError(
+            f"{plain(path)}: application: {quoted(name)} is not known. {suggestion(name, _MODULES)}"
+        )
+    return name
+
+
+def load_installation(name_or_path: str | Path, application: str | None = None) -> Any:
+    """Reads the site file of any application, or of the one named. Raises UserError."""
+    path = locate(name_or_path, SITES_DIR, "site")
+    data = read_toml(path)
+    found = declared_in(data, path)
+    if application not in (None, found):
+        raise UserError(
+            f"{plain(name_or_path)}: application: is {quoted(found)}, but {quoted(application)} is needed "
+            f"here. Give another site, such as {', '.join(bundled_sites(application)[:2])}."
+        )
+    return validate(named(found).site_model(), data, path)
+
+
+def scenario_application(data: dict[str, Any], path: Path) -> str:
+    """The one that it names, or else that of its site."""
+    site = data.get("site")
+    if "application" in data or not isinstance(site, str):
+        return declared_in(data, path)
+    site_path = path.parent / site.replace("\\", "/") if is_path(site) else SITES_DIR / f"{site}.toml"
+    try:
+        return declared_in(read_toml(site_path), site_path)
+    except UserError:
+        return CROSSING  # whose model says what is wrong with the key
+
+
+def load_any_scenario(name_or_path: str | Path) -> tuple[Application, Any]:
+    path = locate(name_or_path, SCENARIOS_DIR, "scenario")
+    data = read_toml(path)
+    application = named(scenario_application(data, path))
+    return application, validate(application.scenario_model(), data, path)
+
+
+def bundled_sites(application: str | None = CROSSING) -> list[str]:
+    paths = {name: SITES_DIR / f"{name}.toml" for name in bundled_names(SITES_DIR)}
+    return [name for name, path in paths.items() if declared_in(read_toml(path), path) == application]
+
+
+def bundled_scenarios(application: str = CROSSING) -> list[str]:
+    paths = {name: SCENARIOS_DIR / f"{name}.toml" for name in bundled_names(SCENARIOS_DIR)}
+    return [n for n, path in paths.items() if scenario_application(read_toml(path), path) == application]

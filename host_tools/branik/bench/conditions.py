@@ -1,0 +1,31 @@
+"""What runs a simulated pair, and how awkward it is."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from branik.fault_kinds import SYSTEMS
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """How awkward a simulated pair is. What is left out is drawn from the seed."""
+
+    seed: int = 0
+    noise_ma: float = 0.15
+    drift_ppm: tuple[int, int] = (100, -100)
+    phase_ms: float | None = None  # how much later B's cycle starts than A's
+    ticks_wrap_s: float | None = None  # after power-up
+    straps: tuple[str, str] = SYSTEMS
+    rewired: dict[str, str | None] = field(default_factory=dict)
+
+
+class Picos(Protocol):
+    """What runs the firmware."""
+
+    name: str
+    runtime: str
+    boot_us: int  # from power to the node's first step
+    lookahead_us: int  # nodes this close in time run together; every wire is as slow as this
+
+    def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
+        """A node's command, and what it needs to know besides the board and the clock."""
