@@ -16,6 +16,7 @@ from pydantic.fields import FieldInfo
 from branik import applications, schema
 from branik.cli.plan_traffic import DAY_HEADINGS, day_cells
 from branik.fault_kinds import FAULT_KINDS
+from branik.interlocking.site import Station
 from branik.judge import RULES
 from branik.planning.day import outcomes
 from branik.planning.timetable import Timetable, load_timetable
@@ -36,6 +37,7 @@ BLOCKS = {
     "meter-channels": "branik.drawings.tables:meter_channels",
     "fitted-chips": "branik.drawings.tables:fitted_chips",
     "site-keys": "branik.reference:site_keys",
+    "station-keys": "branik.reference:station_keys",
     "bundled-sites": "branik.reference:bundled_sites",
     "timetable-keys": "branik.reference:timetable_keys",
     "mixed-day": "branik.reference:mixed_day",
@@ -125,6 +127,10 @@ def _key_tables(model: type[Table], path: str = "") -> Iterator[str]:
 
 def site_keys() -> str:
     return "\n\n".join(_key_tables(Site))
+
+
+def station_keys() -> str:
+    return "\n\n".join(_key_tables(Station))
 
 
 def timetable_keys() -> str:

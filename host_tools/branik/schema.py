@@ -7,12 +7,18 @@ range; rules that join several keys are left to `branik check`.
 import json
 from typing import Any
 
+from branik.interlocking.site import Station
 from branik.planning.timetable import Timetable
 from branik.scenario import Scenario
 from branik.site import Site
 from branik.textfile import Table
 
-MODELS: dict[str, type[Table]] = {"site": Site, "scenario": Scenario, "timetable": Timetable}
+MODELS: dict[str, type[Table]] = {
+    "site": Site,
+    "scenario": Scenario,
+    "timetable": Timetable,
+    "station": Station,
+}
 
 Schema = dict[str, Any]
 

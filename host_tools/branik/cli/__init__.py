@@ -19,6 +19,7 @@ from branik.cli import (
     init,
     log,
     panel,
+    password,
     plan,
     replay,
     run,
@@ -55,6 +56,7 @@ app.command()(can.can)
 app.command()(can.dbc)
 app.command()(replay.replay)
 app.command()(panel.panel)
+app.command()(password.password)
 app.command()(evidence.evidence)
 
 

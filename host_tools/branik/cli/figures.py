@@ -11,6 +11,7 @@ from branik.errors import UserError
 from branik.terminal import plain
 
 if TYPE_CHECKING:
+    from branik.interlocking.site import Station
     from branik.site import Site
 
 SiteArgument = Annotated[str, typer.Argument(metavar="SITE", help="A .toml file, or a bundled site's name.")]
@@ -39,7 +40,7 @@ def _for_json(value: object) -> object:
     return round(value, 3) if isinstance(value, float) else value
 
 
-def print_json(site: "Site | None" = None, **report: object) -> None:
+def print_json(site: "Site | Station | None" = None, **report: object) -> None:
     about = {"site": site.name, "bench_model": site.bench_model} if site else {}
     print(json.dumps(_for_json(about | report), indent=2, allow_nan=False))
 
@@ -51,7 +52,7 @@ def say(text: str = "", style: str = "") -> None:
     Console().print(Text(plain(text), style))
 
 
-def print_title(site: "Site", *lines: str) -> None:
+def print_title(site: "Site | Station", *lines: str) -> None:
     say(site.name + (" (bench model)" if site.bench_model else ""), "bold")
     for line in (*lines, ""):
         say(line)

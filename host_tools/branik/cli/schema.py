@@ -10,6 +10,7 @@ class Kind(StrEnum):
     SITE = "site"
     SCENARIO = "scenario"
     TIMETABLE = "timetable"
+    STATION = "station"
 
 
 def schema(kind: Annotated[Kind, typer.Argument(help="The sort of file.")] = Kind.SITE) -> None:

@@ -1,6 +1,7 @@
 """Flank protection: what keeps other vehicles from running into the side of a route."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from branik.interlocking.elements import OPPOSITE, Position
@@ -14,7 +15,13 @@ class Flank:
 
     def __init__(self, station: "Station", path: Sequence[str], own: dict[str, Position]) -> None:
         self._station, self._path, self._own = station, path, own
-        self.points: dict[str, Position] = {}
+        # A derailer that lies in the way needs its point, even where the route does not reach that point.
+        joints = [set(joint) for joint in pairwise(path)]
+        self.points: dict[str, Position] = {
+            one.point: station.off_with(one)
+            for one in station.derailer
+            if {one.section, one.towards} in joints and one.point not in path
+        }
         self.signals: list[str] = []
         self.sections: list[str] = []
         for name, position in own.items():

@@ -33,6 +33,12 @@ class Times(Table):
     release_s: Number = Field(
         default=90, ge=0.5, le=600, description="From a protected release until the route is free."
     )
+    overlap_release_s: Number = Field(
+        default=60,
+        ge=0.5,
+        le=600,
+        description="From a train's arrival on its track until its overlap is free.",
+    )
     call_on_s: Number = Field(default=90, ge=0.5, le=600, description="The longest that call-on shows.")
     direction_s: Number = Field(
         default=30, ge=0.5, le=600, description="A change of the line's direction lapses after this."
