@@ -23,6 +23,7 @@ CROSSING = "crossing"
 # Each name is also the firmware's package. Each of these modules has an `APPLICATION`.
 _MODULES = {
     CROSSING: "branik.crossing",
+    "interlocking": "branik.interlocking.application",
 }
 
 

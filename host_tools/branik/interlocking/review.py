@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
 from branik.cli.figures import metres as in_metres
-from branik.cli.figures import print_json, print_table, say
+from branik.cli.figures import print_json, print_table, print_title, say
 from branik.interlocking.elements import metres
 from branik.interlocking.passwords import matches
 from branik.interlocking.route import Route
@@ -79,13 +79,13 @@ def _derailers(route: Route, position: str) -> list[str]:
 
 def _print_text(station: Station) -> None:
     table = station.routes
-    say(station.name + (" (bench model)" if station.bench_model else ""), "bold")
-    say(
+    print_title(
+        station,
         f"{station.line_speed_kmh:g} km/h, braking distance {station.braking_m:g} m, overlaps of "
-        f"{station.overlap_m:g} m, {len(table.routes)} routes"
+        f"{station.overlap_m:g} m, {len(table.routes)} routes",
     )
     # Not through rich, which would fold the diagram on a narrow terminal.
-    print("", *sketch(station), "", LEGEND, "", sep="\n")
+    print(*sketch(station), "", LEGEND, "", sep="\n")
     _print_elements(station)
     _print_routes(station)
     _print_conflicts(station)

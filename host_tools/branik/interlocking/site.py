@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from branik.applications import load_installation
 from branik.interlocking import soundness
 from branik.interlocking.elements import (
     Crossing,
@@ -21,8 +22,7 @@ from branik.interlocking.elements import (
 )
 from branik.interlocking.layout import Layout
 from branik.interlocking.routes import RouteTable, derive
-from branik.resources import SITES_DIR
-from branik.textfile import Flag, Number, Refusal, Table, Text, locate, read_toml, validate
+from branik.textfile import Flag, Number, Refusal, Table, Text
 
 LEAST_RELEASE_S = 90
 
@@ -156,5 +156,5 @@ class Station(Table):
 
 def load_station(name_or_path: str | Path) -> Station:
     """Reads a station's file, or a bundled one by its name. Raises UserError if malformed or unsafe."""
-    path = locate(name_or_path, SITES_DIR.parent / "stations", "site")
-    return validate(Station, read_toml(path), path)
+    station: Station = load_installation(name_or_path, "interlocking")
+    return station
