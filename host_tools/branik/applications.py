@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from branik import wiring
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
+    from branik.journal.meanings import Dialect
 
 CROSSING = "crossing"
 # Each name is also the firmware's package. Each of these modules has an `APPLICATION`.
@@ -72,6 +73,12 @@ class Application:
     def front_end(self, site: Any, noise_ma: float) -> dict[str, Any] | None:
         """The settings of `bench.sim.front_end`, if the board has a sampler."""
         return None
+
+    def journal(self) -> "Dialect":
+        """What its own records say in `branik log`. Without readers they are shown as numbers."""
+        from branik.journal.meanings import Dialect
+
+        return Dialect(self.name, names={"output": []})
 
     def check(self, site: Any, as_json: bool) -> None:
         """Prints what `branik check` has to say of a valid site."""

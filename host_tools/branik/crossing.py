@@ -7,6 +7,7 @@ from branik.textfile import Table
 
 if TYPE_CHECKING:
     from branik import wiring
+    from branik.journal.meanings import Dialect
     from branik.scenario import Scenario
     from branik.site import Site
 
@@ -30,6 +31,11 @@ class Crossing(Application):
         from branik.table import crossing_table
 
         return crossing_table(site)
+
+    def journal(self) -> "Dialect":
+        from branik.journal.crossing import DIALECT
+
+        return DIALECT
 
     def check(self, site: "Site", as_json: bool) -> None:
         from branik.cli.check import print_crossing

@@ -1,4 +1,4 @@
-"""`branik log`: what the crossing did, from the journals of A and B."""
+"""`branik log`: what a pair did, from the journals of A and B."""
 
 import json
 import sys
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _POLL_S = 0.3
 _PATIENCE_S = 2.0
+_REDRAW_S = 2
 
 
 def log(
@@ -40,12 +41,16 @@ def log(
     system: Annotated[str | None, typer.Option(metavar="A|B", help="Only this system's entries.")] = None,
     kind: Annotated[list[str] | None, typer.Option(help="Only these kinds, such as train,fault.")] = None,
     match: Annotated[str, typer.Option(help="Only entries with this text, such as 1.P2.")] = "",
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEST", help="Only entries with such a value, as 'speed_kmh>80'."),
+    ] = None,
     since: Annotated[
         str | None, typer.Option(metavar="TIME", help="UTC, as 2026-03-01T14:30; or 2h ago, as 2h.")
     ] = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="The same.")] = None,
     flagged: Annotated[
-        bool, typer.Option("--flagged", help="Only short warnings, drift and lost records.")
+        bool, typer.Option("--flagged", help="Only flagged entries, such as short warnings.")
     ] = False,
     last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the newest N entries.")] = None,
     save: Annotated[
@@ -67,8 +72,9 @@ def log(
     from branik.journal.collect import Collector
     from branik.journal.select import Selection, selection
     from branik.pictures.output import check_writable, write_whole
+    from branik.textfile import quoted, suggestion
 
-    chosen = selection(system, kind or (), match, since, until, flagged)
+    chosen = selection(system, kind or (), match, since, until, flagged, where or ())
     for path, option, *suffixes in (
         (save, "--save", ".json"),
         (csv, "--csv", ".csv"),
@@ -95,21 +101,22 @@ def log(
                 if len(errors := collector.errors) == len(found):
                     raise UserError("\n".join(errors.values()))
                 if follow:
-                    _follow(collector, chosen, last, as_json)
+                    _follow(collector, chosen, last, as_json, report)
             finally:
                 journals = collector.snapshot()
                 if save and journals:
                     saved.save(save, journals)
 
     everything = _merged(journals, file or save)
+    if (keys := {key for entry in everything for key in entry.values}) and not follow:
+        for key in {condition.key for condition in chosen.where} - keys:
+            raise UserError(f"--where: no entry has a value {quoted(key)}. {suggestion(key, sorted(keys))}")
     shown = chosen.of(everything)[-(last or 0) :]
     site = _site_name(journals)
     if csv:
         write_whole(csv, "--csv", export.to_csv(shown))
     if report:
-        from branik import pictures
-
-        write_whole(report, "--report", pictures.journal_page(shown, site or "Journal"))
+        _draw(report, shown, journals)
     if not follow:
         if as_json:
             print(json.dumps({"site": site, "entries": list(map(export.to_json, shown)), "errors": errors}))
@@ -121,6 +128,17 @@ def log(
         _summary(shown, everything, chosen, [path for path in (save, csv, report) if path]), file=sys.stderr
     )
     raise typer.Exit(1 if errors else 0)
+
+
+def _draw(path: Path, shown: list["Entry"], journals: dict[str, "Journal"], is_live: bool = False) -> None:
+    from branik import pictures
+    from branik.journal.about import application_of
+    from branik.pictures.output import write_whole
+
+    page = pictures.journal_page(shown, _site_name(journals) or "Journal", application_of(journals))
+    if is_live:
+        page = page.replace("<title>", f'<meta http-equiv="refresh" content="{_REDRAW_S}"><title>', 1)
+    write_whole(path, "--report", page)
 
 
 def _merged(journals: dict[str, "Journal"], path: Path | None) -> list["Entry"]:
@@ -173,7 +191,11 @@ def _printer(as_json: bool) -> Callable[["Entry"], None]:
     return show
 
 
-def _follow(collector: "Collector", chosen: "Selection", last: int | None, as_json: bool) -> None:
+def _follow(
+    collector: "Collector", chosen: "Selection", last: int | None, as_json: bool, report: Path | None
+) -> None:
+    shown: list[Entry] = []
+    newest, draw_s = last or 0, 0.0
     show = _printer(as_json)
     printed: dict[str, int] = {}  # each system's next sequence number
     told: dict[str, str] = {}
@@ -181,11 +203,13 @@ def _follow(collector: "Collector", chosen: "Selection", last: int | None, as_js
         while True:
             journals = collector.snapshot()
             if (ends := {system: one.next_sequence for system, one in journals.items()}) != printed:
-                new = [
-                    e for e in chosen.of(_merged(journals, None)) if e.sequence >= printed.get(e.system, 0)
-                ]
+                shown = chosen.of(_merged(journals, None))
+                new = [e for e in shown if e.sequence >= printed.get(e.system, 0)]
                 list(map(show, new[-(last or 0) :]))
                 printed, last = ends, None
+            if report and time.monotonic() >= draw_s:
+                _draw(report, shown[-newest:], journals, is_live=True)
+                draw_s = time.monotonic() + _REDRAW_S
             for system in sorted(told.keys() ^ collector.errors.keys()):
                 print(
                     "branik:",

@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from math import inf
 
+from branik.applications import CROSSING
 from branik.journal.about import Sighting
-from branik.journal.meanings import kind_names
+from branik.journal.meanings import dialect, kind_names
 from branik.journal.records import Record
 
 _DRIFT = 500e-6  # clocks that part faster than this were set wrong
 _SLACK_S = 1.0
 _TOGETHER_S = 0.3  # both systems record one event within this
-_SHARED = ("link", "relay", "section", "phase", "command", "train")
 _COMPARED = 50  # records after the link came up
 _CANDIDATES = 20  # of the partner's link events, the latest that fit
 
@@ -27,6 +27,7 @@ class Boot:
     records: list[Record]
     # Uptime, and where uptime zero lay on the axis as known then. Between two, a crystal's drift is spread.
     anchors: list[tuple[float, float]] = field(default_factory=list)
+    application: str = CROSSING
     is_dated: bool = False  # the axis is UTC here, in seconds from 1970
 
     def time_s(self, record: Record) -> float:
@@ -96,7 +97,8 @@ def _room(boots: list[Boot], index: int) -> tuple[float, float]:
 
 
 def _shared(boot: Boot, start: int) -> list[Record]:
-    return [r for r in boot.records[start : start + _COMPARED] if kind_names().get(r.kind) in _SHARED]
+    names, shared = kind_names(boot.application), ("link", "relay", *dialect(boot.application).shared)
+    return [r for r in boot.records[start : start + _COMPARED] if names.get(r.kind) in shared]
 
 
 def _links_up(boot: Boot) -> Iterator[int]:

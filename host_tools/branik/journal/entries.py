@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from branik.journal.about import About, SiteFacts, about_of
+from branik.journal.about import About, about_of
 from branik.journal.dating import Boot, boots_of, place
-from branik.journal.meanings import Context, Meaning, Value, kind_names, meaning
+from branik.journal.meanings import Context, Meaning, Value, dialect, kind_names, meaning
 from branik.journal.records import Record
 from branik.journal.saved import Journal
 from branik.names import Names
@@ -35,6 +35,8 @@ class Entry:
     | head_current, lamp_current | its name | current_ma, least_ma, greatest_ma |
     | gap, overflow | | records |
     | any other | #number | a, b, c |
+
+    Those from `section` to `lamp_current` are the crossing's. Each application's `Dialect` adds its own.
     """
 
     system: str
@@ -44,7 +46,7 @@ class Entry:
     subject: str
     text: str
     values: dict[str, Value] = field(default_factory=dict)
-    flags: tuple[str, ...] = ()  # keys of meanings.FLAGS
+    flags: tuple[str, ...] = ()  # keys of meanings.flags()
     boot: int = 0
     uptime_s: float = 0
     sequence: int = 0
@@ -54,6 +56,9 @@ def entries(journals: Mapping[str, Journal]) -> list[Entry]:
     """Each system's entries keep their own order, whatever the clocks say."""
     abouts = {system: about_of(journal) for system, journal in journals.items()}
     boots = {system: boots_of(one.records, abouts[system].sightings) for system, one in journals.items()}
+    for system, own in boots.items():
+        for boot in own:
+            boot.application = abouts[system].facts_of(_site_of(boot, own, abouts[system])).application
     place(list(boots.values()))
     first_s = min((boot.time_s(boot.records[0]) for own in boots.values() for boot in own), default=0)
     each = [_entries_of(system, boots[system], abouts[system], first_s) for system in sorted(journals)]
@@ -65,12 +70,12 @@ def _entries_of(system: str, boots: list[Boot], about: About, first_s: float) ->
     expected = None
     for boot in boots:
         # Names hold only for the site that the board ran then.
-        first = boot.records[0]
-        starts = (f"{r.b:06x}" for r in boot.records[:8] if kind_names().get(r.kind) == "started")
-        site = next(starts, None) or _site_of_cut_boot(first, boots, about)
+        site = _site_of(boot, boots, about)
         if site not in contexts:
-            facts = about.sites.get(site, SiteFacts())
-            contexts[site] = Context(Names(facts.names), facts.warning_s)
+            facts = about.facts_of(site)
+            names = Names({**dialect(facts.application).names, **facts.names})
+            contexts[site] = Context(names, facts.warning_s, facts.application)
+        contexts[site].this_boot.clear()
         for record in boot.records:
             if expected is not None and (lost := record.sequence - expected):
                 text = f"{lost} record{'s' * (lost > 1)} damaged, or overwritten before the download"
@@ -78,6 +83,11 @@ def _entries_of(system: str, boots: list[Boot], about: About, first_s: float) ->
                 yield _entry(system, boot, record, gap, first_s)
             expected = record.sequence + 1
             yield _entry(system, boot, record, meaning(record, contexts[site]), first_s)
+
+
+def _site_of(boot: Boot, boots: list[Boot], about: About) -> str:
+    starts = (f"{r.b:06x}" for r in boot.records[:8] if kind_names().get(r.kind) == "started")
+    return next(starts, None) or _site_of_cut_boot(boot.records[0], boots, about)
 
 
 def _site_of_cut_boot(first: Record, boots: list[Boot], about: About) -> str:
@@ -92,7 +102,7 @@ def _entry(system: str, boot: Boot, record: Record, said: Meaning, first_s: floa
         system=system,
         time=_EPOCH + timedelta(milliseconds=round(time_s * 1000)) if boot.is_dated else None,
         t=round(time_s - first_s, 3),
-        kind=said.kind or kind_names().get(record.kind, f"kind_{record.kind}"),
+        kind=said.kind or kind_names(boot.application).get(record.kind, f"kind_{record.kind}"),
         subject=said.subject,
         text=said.text,
         values=said.values,
