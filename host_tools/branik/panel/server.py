@@ -6,10 +6,11 @@ import socketserver
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
+from typing import Any, Protocol
 
 from branik.errors import UserError
 from branik.panel.document import document
@@ -19,7 +20,7 @@ LOOPBACK = "127.0.0.1"
 LONGEST_ORDER_BYTES = 4096
 
 _STATIC = Path(__file__).with_name("static")
-_FILES = {"/panel.css": "text/css", "/panel.js": "text/javascript"}
+_TYPES = {".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
     "Cache-Control": "no-store",
     # In another site's frame, a visitor could be tricked into clicking.
@@ -29,13 +30,28 @@ _HEADERS = {
 }
 
 
+class TakesOrders(Protocol):
+    def obey(self, body: bytes) -> str:
+        """Says what was done, or raises UserError."""
+
+
+class Shown(Protocol):
+    """What a page shows. Without a desk it only watches."""
+
+    @property
+    def desk(self) -> TakesOrders | None: ...
+
+    def state(self) -> dict[str, Any]: ...
+
+
 class PanelServer(socketserver.ThreadingTCPServer):
     """It takes its port at once, so that a busy one is refused before a bench is started."""
 
     daemon_threads = True
     allow_reuse_address = sys.platform != "win32"  # there it would share a port that is in use
-    panel: Panel
+    panel: Shown
     page: bytes
+    files: dict[str, Path]
 
     def __init__(self, port: int = 0) -> None:
         try:
@@ -50,9 +66,16 @@ class PanelServer(socketserver.ThreadingTCPServer):
         self.token = secrets.token_urlsafe()
         self.is_serving = False
 
+    def serving(self, panel: Panel) -> AbstractContextManager[None]:
+        """A crossing's panel."""
+        return self.serving_page(panel, document(panel, self.token))
+
     @contextmanager
-    def serving(self, panel: Panel) -> Iterator[None]:
-        self.panel, self.page = panel, document(panel, self.token).encode()
+    def serving_page(self, panel: Shown, page: str, *folders: Path) -> Iterator[None]:
+        """`folders` hold the page's own scripts and styles."""
+        self.panel, self.page = panel, page.encode()
+        found = (path for folder in (_STATIC, *folders) for path in folder.iterdir())
+        self.files = {f"/{path.name}": path for path in found if path.suffix in _TYPES}
         self.is_serving = True
         threading.Thread(target=self.serve_forever, args=(0.1,), name="panel", daemon=True).start()
         try:
@@ -78,8 +101,8 @@ class _Handler(BaseHTTPRequestHandler):
         path = self.path.partition("?")[0]
         if path == "/":
             self._send(HTTPStatus.OK, "text/html", self.server.page)
-        elif path in _FILES:
-            self._send(HTTPStatus.OK, _FILES[path], (_STATIC / path[1:]).read_bytes())
+        elif file := self.server.files.get(path):
+            self._send(HTTPStatus.OK, _TYPES[file.suffix], file.read_bytes())
         elif path != "/state":
             self._say(HTTPStatus.NOT_FOUND, "There is no such page.")
         elif self._has_token():
