@@ -60,7 +60,7 @@ class Journal:
         self._slots = (fram.size_bytes - _RECORDS_AT) // RECORD_BYTES
         self._header = _MAGIC + struct.pack("<HH", FORMAT_VERSION, self._slots)
         self._cell = Cell(fram, RECORD_BYTES)
-        self._counters = Counters(fram, _COUNTERS_AT)
+        self.counters = Counters(fram, _COUNTERS_AT)
         self._queue = array("i", [0] * (QUEUE_RECORDS * _ENTRY))
         self._take = 0
         self._unreported = 0
@@ -108,7 +108,7 @@ class Journal:
 
     def flush(self) -> bool:
         """Writes one record, or the counters. Returns whether another call now would write more."""
-        counters = self._counters
+        counters = self.counters
         if not (self.waiting or counters.changed) or not self._writable or self._retry_ms > 0:
             return False
         # They take turns, so that neither can starve the other.
@@ -131,11 +131,11 @@ class Journal:
         return self.waiting > 0 or counters.changed
 
     def counter(self, index: int) -> int:
-        return self._counters.values[index]
+        return self.counters.values[index]
 
     def bump(self, index: int) -> None:
         """Counts at once; a later `flush` makes it last."""
-        self._counters.bump(index)
+        self.counters.bump(index)
 
     def set_clock(self, day: int, ms: int) -> None:
         """Tells the journal the UTC time now: days from 1970, and milliseconds into that day."""
@@ -220,7 +220,7 @@ class Journal:
 
     @at_start
     def _open(self) -> None:
-        counters = self._counters
+        counters = self.counters
         counters.load()
         self.next_sequence = self._find_head()
         newest = self.read(self.next_sequence - 1) if self.next_sequence else None

@@ -1,6 +1,6 @@
 """The station interlocking, as the host's commands reach it."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from branik.applications import Application
 
@@ -10,11 +10,17 @@ if TYPE_CHECKING:
 
 class Interlocking(Application):
     name = "interlocking"
+    packages = ("crossing_line",)
 
     def site_model(self) -> "type[Station]":
         from branik.interlocking.site import Station
 
         return Station
+
+    def table(self, site: "Station") -> dict[str, Any]:
+        from branik.interlocking.table import station_table
+
+        return station_table(site)
 
     def check(self, site: "Station", as_json: bool) -> None:
         from branik.interlocking.review import print_review

@@ -144,6 +144,9 @@ class Line(Table):
     title: Text = Field(default="", max_length=60, description="Its full name.")
     section: Name = Field(description="The line's axle-counter section. Its far end has no neighbour.")
     announce_km: Km = Field(description="The detector that announces a train, before the distant signal.")
+    link: Text = Field(
+        default="", max_length=60, description="A name for the serial link, which the neighbour must share."
+    )
     one_dispatcher: Flag = Field(
         default=False, description="Both ends are under one dispatcher, so the direction changes by itself."
     )

@@ -21,6 +21,7 @@ from branik.interlocking.elements import (
     Signal,
 )
 from branik.interlocking.layout import Layout
+from branik.interlocking.numbering import check_fit
 from branik.interlocking.routes import RouteTable, derive
 from branik.textfile import Flag, Number, Refusal, Table, Text
 
@@ -150,7 +151,7 @@ class Station(Table):
                 f"is too short for an approaching train to stop. Make it at least {LEAST_RELEASE_S}.",
             )
         soundness.check(self)
-        self.routes  # noqa: B018  (deriving them refuses what is ambiguous)
+        check_fit(self)  # which derives the routes, and so refuses what is ambiguous
         return self
 
 

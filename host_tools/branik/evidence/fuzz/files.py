@@ -67,7 +67,7 @@ class FramFuzz:
         fram = Fram(_FRAM_BYTES)
         fram.contents[:] = data
         journal = self._journal_class(fram)
-        numbers = [journal.next_sequence, journal.boots, *journal._counters.values]
+        numbers = [journal.next_sequence, journal.boots, *journal.counters.values]
         require(max(numbers) < _SMALL_INTEGERS, "it took a number that a Pico cannot hold without its heap")
         self._write(journal, 2)
         if journal.ok:

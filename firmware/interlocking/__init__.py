@@ -1,0 +1,1 @@
+"""The station interlocking. It runs a table of routes and knows no station. Start at `station.py`."""
