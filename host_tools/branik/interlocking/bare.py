@@ -125,4 +125,6 @@ class Bare(Operating):
             self.cycle()  # the next order is judged by what this one has locked
         while logic.handshake.offered >= 0:
             self.cycle()
+        if command == orders.RESET_FAULTS:
+            self.cycle()  # until each has heard that the other has no fault
         return int(logic.handshake.verdict)
