@@ -65,7 +65,7 @@ def fitted_signals(site: Site) -> list[str]:
     ]
 
 
-def _require(key: str, name: str | None, known: Collection[str], what: str) -> None:
+def require_name(key: str, name: str | None, known: Collection[str], what: str) -> None:
     if not known:
         raise Refusal(key, f"this site has no {what}. Remove the row, or use a site that has one.")
     if name is None:
@@ -74,7 +74,7 @@ def _require(key: str, name: str | None, known: Collection[str], what: str) -> N
         raise Refusal(key, f"{quoted(name)} is not a known {what}. {suggestion(name, known)}")
 
 
-def _require_later(at_s: float | None, until_s: float | None) -> None:
+def require_later(at_s: float | None, until_s: float | None) -> None:
     if at_s is not None and until_s is not None and until_s <= at_s:
         raise Refusal("until_s", f"{until_s:g} is not after at_s. Make it more than {at_s:g}.")
 
@@ -142,10 +142,10 @@ class Fault(Table):
 
     @model_validator(mode="after")
     def _is_known_and_ends_in_order(self) -> Self:
-        _require("kind", self.kind, FAULT_KINDS, "fault kind")
+        require_name("kind", self.kind, FAULT_KINDS, "fault kind")
         if self.until_s is None and FAULT_KINDS[self.kind].needs_end:
             raise Refusal("until_s", f"is missing. Add the time at which the {self.kind} ends.")
-        _require_later(self.at_s, self.until_s)
+        require_later(self.at_s, self.until_s)
         return self
 
 
@@ -190,7 +190,7 @@ class Command(Table):
     def _is_held_only_if_it_can_be(self) -> Self:
         if self.until_s is not None and not self.is_held:
             raise Refusal("until_s", f"{self.do} acts once, and cannot be held. Remove the key.")
-        _require_later(self.at_s, self.until_s)
+        require_later(self.at_s, self.until_s)
         return self
 
 
@@ -218,7 +218,7 @@ class Expect(Table):
             raise Refusal("until_s", "does not go with between_s. Remove it, or use at_s.")
         if self.between_s and self.between_s[0] >= self.between_s[1]:
             raise Refusal("between_s", "must rise. Write [from, to].")
-        _require_later(self.at_s, self.until_s)
+        require_later(self.at_s, self.until_s)
         return self
 
 
@@ -258,26 +258,26 @@ class Scenario(Table):
     def _names_are_the_sites(self) -> Self:
         site = self.site
         for row, train in enumerate(self.train, 1):
-            _require(f"train[{row}].track", train.track, [track.name for track in site.track], "track")
+            require_name(f"train[{row}].track", train.track, [track.name for track in site.track], "track")
             branches = {p.name: branch.side for p, branch in site.track_named(train.track).branches().items()}
             for name in train.via:
-                _require(f"train[{row}].via", name, branches, "branch on that track")
+                require_name(f"train[{row}].via", name, branches, "branch on that track")
             if len({branches[name] for name in train.via}) < len(train.via):
                 raise Refusal(f"train[{row}].via", "both lie on one side of the road. Keep one of them.")
         for row, fault in enumerate(self.fault, 1):
             sort = FAULT_KINDS[fault.kind].target
-            _require(f"fault[{row}].target", fault.target, targets(site, sort), sort)
+            require_name(f"fault[{row}].target", fault.target, targets(site, sort), sort)
         for row, command in enumerate(self.command, 1):
             if command.do.startswith("reset_section"):
-                _require(f"command[{row}].target", command.target, [*site.sections(), "all"], "section")
+                require_name(f"command[{row}].target", command.target, [*site.sections(), "all"], "section")
             elif command.do in ("block", "unblock"):
                 lines = [*(track.name for track in site.track), *site.approaches(), "all"]
-                _require(f"command[{row}].target", command.target, lines, "track or approach")
+                require_name(f"command[{row}].target", command.target, lines, "track or approach")
             elif command.target is not None:
                 raise Refusal(f"command[{row}].target", f"{command.do} takes no target. Remove the key.")
         signals = signal_values(site)
         for row, expect in enumerate(self.expect, 1):
-            _require(f"expect[{row}].signal", expect.signal, signals, "signal")
+            require_name(f"expect[{row}].signal", expect.signal, signals, "signal")
             if expect.value not in signals[expect.signal]:
                 raise Refusal(
                     f"expect[{row}].value",

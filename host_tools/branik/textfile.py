@@ -177,7 +177,7 @@ def validate(model: type[T], data: dict[str, Any], path: Path) -> T:
         details = error.errors(include_url=False)
     # A misspelt key also leaves the right one missing; the misspelling is the cause.
     first = min(details, key=lambda detail: detail["type"] != "extra_forbidden")
-    raise UserError(f"{plain(path)}: {_explain(model, first)}")
+    raise UserError(f"{plain(path)}: {explain(model, first)}")
 
 
 def table_of(annotation: object) -> type[Table] | None:
@@ -193,7 +193,7 @@ def _key(location: Sequence[int | str]) -> str:
     return "".join(parts).removeprefix(".")
 
 
-def _explain(model: type[Table], detail: ErrorDetails) -> str:
+def explain(model: type[Table], detail: ErrorDetails) -> str:
     location, context = detail["loc"], detail.get("ctx", {})
     if isinstance(refusal := context.get("error"), Refusal):
         return f"{_key([*location, refusal.key])}: {refusal.reason}"
