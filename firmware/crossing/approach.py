@@ -22,7 +22,8 @@ MEASURING = const(1)  # the first wheel is on the sensor
 DELAYED = const(2)
 DUE = const(3)
 SWITCHED_OFF = const(4)  # by the automatic switch-off
-MODES = (b"quiet", b"measuring", b"delayed", b"due", b"switched_off")
+HELD = const(5)  # by a main signal at stop
+MODES = (b"quiet", b"measuring", b"delayed", b"due", b"switched_off", b"held")
 
 NEVER_MS = const(100_000_000)
 _SPEED_WAIT_MS = const(400)
@@ -36,7 +37,7 @@ class Approach:
         self, number: int, table: "Table", own: "Table", sections: "list[Section]", journal: "Journal"
     ) -> None:
         self.number = number
-        self.mode = QUIET
+        self.mode: int = QUIET
         self.inbound = 0
         self.outbound = 0
         self.arrival_ms = NEVER_MS  # the soonest that an axle can reach the road section
@@ -45,6 +46,9 @@ class Approach:
         self.is_blocked = False  # by the operator: its trains are no demand, and are not protected
         self.outlasts_block = False  # but for a train that had struck in before: its driver may count on it
         self.struck_in = False  # every inbound axle came by an outer point
+        self.has_waited = False  # the road was open to its train, which may by now be anywhere
+        self.may_hold = False  # its signal is proved at stop
+        self.is_paused = False  # the block says that its train is still there
         self._journal = journal
         self._arrival = Arrival(table, own["distance_cm"])
         self._halts = [sections[index] for index in own["pausing_halts"]]
@@ -54,7 +58,6 @@ class Approach:
         self._auto_off_ms: int = table["auto_off_ms"]
         self._hold_until_clear: int = table["hold_until_clear"]
         self._entering = 0  # a bit for each outer point with a wheel that may be coming in
-        self._was_switched_off = False
         self._fastest_mms = 0
         self._since_strike_ms = 0
         self._since_axle_ms = 0
@@ -73,7 +76,11 @@ class Approach:
             self.delay_left_ms = _SPEED_WAIT_MS
             self.struck_in = True
             self._fastest_mms = self._since_strike_ms = self._since_axle_ms = 0
-        if not (may_wait and self._max_delay_ms):
+            if may_wait and self.may_hold:
+                self.mode = HELD
+                self.delay_left_ms = NEVER_MS
+                self.has_waited = True
+        if not (may_wait and (self._max_delay_ms or self.mode == HELD)):
             self.hurry(run_ms)
 
     def enter(self, point: int, speed_mms: int) -> None:
@@ -177,6 +184,12 @@ class Approach:
             self.is_blocked = is_blocked
             self.outlasts_block = self.mode != QUIET
 
+    def let_go(self) -> None:
+        """Its signal is released: wherever its train has stood, the road will be closed in time."""
+        if self.mode == DUE:
+            self.has_waited = False
+            self.struck_in = True
+
     def empty(self) -> None:
         self.inbound = self.outbound = 0
         self._settle()
@@ -199,18 +212,20 @@ class Approach:
         elif self.mode == DUE:
             if self._proving_ms > 0:
                 self._proving_ms -= elapsed_ms
-            if self._auto_off_ms and not (self._halts and self._halts[0].state == OCCUPIED):
+            if self._auto_off_ms and not (
+                self.is_paused or (self._halts and self._halts[0].state == OCCUPIED)
+            ):
                 self._since_axle_ms += elapsed_ms
                 if self._since_axle_ms >= self._auto_off_ms:
                     self.mode = SWITCHED_OFF
-                    self._was_switched_off = True
+                    self.has_waited = True
 
     def is_protected(self, lamps_proved: bool, has_warned: bool) -> bool:
         if not (self.struck_in and self.inbound):  # a point with a dead head strikes in, but counts nothing
             return False
         if self.mode != DUE:
             return self.mode == DELAYED
-        if self._was_switched_off and not has_warned:
+        if self.has_waited and not has_warned:
             return False
         return lamps_proved or self._proving_ms > 0
 
@@ -234,5 +249,5 @@ class Approach:
         if not self.inbound and not self._entering:
             self.mode = QUIET
             self.arrival_ms = self.delay_left_ms = NEVER_MS
-            self.struck_in = self._was_switched_off = self.outlasts_block = False
+            self.struck_in = self.has_waited = self.outlasts_block = False
             self._proving_ms = 0

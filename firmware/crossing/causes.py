@@ -124,3 +124,28 @@ SIMULATED_DISTURBANCE = 56
 """Disturbance.
 The key that simulates a disturbance is pressed.
 Let it go."""
+
+CONTROL_LAMP_DARK = 57
+"""Disturbance (control_lamp).
+A lamp of a control signal or repeater carries no current when lit.
+Replace the lamp, or mend its wire or either system's contact."""
+
+CONTROL_LAMP_STUCK_ON = 58
+"""Fault (control_lamp).
+Current flows in a control signal's white lamp that should be dark.
+Check its contacts, and its wire for contact with another."""
+
+BLOCK_LINE_SHORTED = 59
+"""Disturbance.
+This system's wire to the block stays live with its contact open.
+Find the short between two of the line's three wires."""
+
+BLOCK_LINE_DEAD = 60
+"""Disturbance.
+The line to the block is dead, so its signals stay at stop.
+Check the block's power, the common wire and the fault relay's contact."""
+
+SIGNAL_CONTACTS = 61
+"""Fault.
+A dependent signal's stop and proceed contacts agree.
+Ask the panel's console which signal; check its contacts and their wires."""

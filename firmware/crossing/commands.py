@@ -22,6 +22,7 @@ class Commands:
     def __init__(self, tracks: "tuple[Track, ...]", alarms: "Alarms", journal: "Journal") -> None:
         self.keys = keys.Keys()
         self.switched_on = False
+        self.prolonged = False  # until the next train; only a station panel can ask for that
         self.blocked = 0  # a bit for each approach
         self._tracks = tracks
         self._alarms = alarms
@@ -53,7 +54,7 @@ class Commands:
 
     def carry_out(self, command: int, selected: int, source: int) -> "bytes | None":
         """None if done, else the reason for refusing. `selected` is as the selector gives it."""
-        allowed = source == events.KEY or self.allows(command)
+        allowed = source == events.KEY or source == events.PANEL or self.allows(command)
         refusal = self._obey(command, selected) if allowed else b"turn the service key first"
         subject = selected - 1 if command >= keys.RESET_SECTION else -1
         self._journal.record(events.COMMAND, command, subject, refusal is None, source)
@@ -62,6 +63,7 @@ class Commands:
     def _obey(self, command: int, selected: int) -> "bytes | None":
         if command <= keys.SWITCH_OFF:
             self.switched_on = command == keys.SWITCH_ON
+            self.prolonged = False
             return None
         if command == keys.RESET_FAULTS:
             return self._reset_faults()
@@ -124,7 +126,7 @@ class Commands:
     def _return_to_basic_state(self) -> "bytes | None":
         """Each part is done if it can be; what is refused still holds the road."""
         self._journal.bump(events.BASIC_STATE_COUNTER)
-        self.switched_on = False
+        self.switched_on = self.prolonged = False
         self._block(keys.ALL, False)
         refusal = self._reset(keys.ALL, FORCED)
         if self._reset_faults():

@@ -6,7 +6,7 @@ Either system can close the road; opening it, and showing *protected*, takes bot
 from micropython import const
 
 from crossing import causes, events
-from crossing.approach import NEVER_MS, QUIET, SWITCHED_OFF
+from crossing.approach import MEASURING, NEVER_MS, QUIET, SWITCHED_OFF
 from crossing.barriers import Barriers
 from crossing.commands import Commands
 from crossing.flasher import LEFT, RIGHT, Flasher
@@ -29,7 +29,7 @@ from crossing.messages import (
 )
 from crossing.pages import Pages
 from crossing.sequence import CLOSED, OPEN, RAISING, Sequence
-from crossing.signals import Signals
+from crossing.signals import LEADING, STOP, Signals
 from crossing.track import Track
 from crossing.track_point import TrackPoint
 from detection.causes import SECTION_DISTURBED
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from vital.journal import Journal
 
 NO_VOTE = const(-1)  # stands for the partner's while the link is down
+_NEVER_OURS = const(-1)  # compared in place of a vote that is wrong in some other way
 _ABOUT = const(1)
 _ON_ROAD = const(3)
 
@@ -82,10 +83,12 @@ class Crossing:
         self.lamps = Lamps(table, self.signals, alarms)
         self.commands = Commands(self.tracks, alarms, journal)
         self.pages = Pages(count, self._comparison, self.commands, alarms)
+        self.is_asked = self.partner_is_asked = False  # by a station, to keep the road closed
+        self._leading_ms: int = table["leading_ms"]
         self._hold_left_ms = self._hold_ms
         self._healthy = False
         self._closed_for_fault = False
-        self._waiting_pairs = self._blocked = 0
+        self._waiting_pairs = self._compared_blocks = 0
         # What the tracks ask for.
         self._arrival_ms = self._next_closure_ms = NEVER_MS
         self._protects = self._traffic = 0
@@ -113,6 +116,8 @@ class Crossing:
             self.pages.forget_partner()
         elif vote_is_new:
             hears_partner = partner_vote >> ASPECT_AT & ASPECT_MASK == self.signals.aspect
+            if not hears_partner:
+                self._join_a_warning(partner_vote)
             blocks_differ = self._comparison.disagrees(
                 self._vote_index + 1 + (partner_vote >> FLASH_AT & 3), partner_vote >> BLOCKS_AT & BLOCKS_MASK
             )
@@ -127,7 +132,7 @@ class Crossing:
         sequence = self.sequence
         before = sequence.phase
         self._healthy = healthy
-        demand = self._step_tracks(elapsed_ms) or self.commands.switched_on
+        demand = self._step_tracks(elapsed_ms) or self.commands.switched_on or self.is_asked
         if healthy:
             self._closed_for_fault = False
         elif self._fault_holds_road(partner_vote):
@@ -165,19 +170,28 @@ class Crossing:
         self.bell = sequence.phase != OPEN and not (self._bells_stop and sequence.phase >= CLOSED)
         self._cast_vote(wants_closed)
 
+    def _join_a_warning(self, partner_vote: int) -> None:
+        """A demand may come when we have just opened and the partner has not. Its red then goes on."""
+        if (
+            partner_vote >> ASPECT_AT & ASPECT_MASK == STOP
+            and self.signals.aspect == LEADING
+            and self.sequence.was_briefly_open
+        ):
+            self.sequence.warning_ms = max(self.sequence.warning_ms, self._leading_ms)
+
     def _contradicts(self, partner_vote: int, elapsed_ms: int) -> bool:
         """Demands may differ for long, by measured speeds and stray pulses, but not in these ways."""
         heard = partner_vote & COMPARED
         unasked_ms = 0
         if not partner_vote & WANTS_CLOSED:
             if self._traffic == _ON_ROAD:
-                heard = -1
-        elif not self._traffic and self._hold_left_ms <= 0:
+                heard = _NEVER_OURS
+        elif not self._traffic and self._hold_left_ms <= 0 and not self.partner_is_asked:
             unasked_ms = self._unasked_ms + elapsed_ms
         self._unasked_ms = unasked_ms
         sequence = self.sequence
         if sequence.phase == RAISING and self._partner_holds(partner_vote) != self.barriers.pairs:
-            heard = -1  # the barriers would stay down, and nothing would time them
+            heard = _NEVER_OURS  # the barriers would stay down, and nothing would time them
         if self._comparison.disagrees(self._vote_index, heard) or unasked_ms > 2 * self._hold_ms + 500:
             return True
         return (
@@ -203,7 +217,8 @@ class Crossing:
             for approach in track.approaches:
                 if approach.mode == QUIET or approach.is_blocked:
                     continue
-                if approach.delay_left_ms < next_closure_ms:
+                # The wait for a speed is no known closure: it may last one cycle, and the partner miss that.
+                if approach.delay_left_ms < next_closure_ms and approach.mode != MEASURING:
                     next_closure_ms = approach.delay_left_ms
                 if approach.mode == SWITCHED_OFF:
                     self._alarms.report(causes.SWITCHED_OFF, approach.number)
@@ -241,8 +256,8 @@ class Crossing:
 
     def _cast_vote(self, wants_closed: bool) -> None:
         blocked = self.commands.blocked
-        if blocked != self._blocked:
-            self._blocked = blocked
+        if blocked != self._compared_blocks:
+            self._compared_blocks = blocked
             for track in range(4):
                 self._comparison.set(self._vote_index + 1 + track, blocked >> 2 * track & BLOCKS_MASK)
         vote = self.sequence.phase << PHASE_AT | self.signals.aspect << ASPECT_AT

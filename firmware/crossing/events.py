@@ -14,12 +14,15 @@ BARRIERS = 38  # subject: a bit for each boom that is up; a: the same for down
 HEAD_CURRENT = 39  # subject: the head, which is idle
 LAMP_CURRENT = 40  # subject: the lamp, which is lit
 BLOCKED = 41  # subject: a bit for each blocked approach
+SIGNALS = 42  # subject: a bit for each approach whose signal asks for its release; a: for each that has it
+PROLONGED = 43  # subject: 1 as a prolonged activation begins, 0 as it ends
 
 # Where a command came from.
 KEY = 0
 CONSOLE = 1
 PARTNER = 2
-SOURCES = (b"key", b"console", b"partner")
+PANEL = 3
+SOURCES = (b"key", b"console", b"partner", b"panel")
 
 CLOSURE_COUNTER = 8
 TRAIN_COUNTER = 9

@@ -30,6 +30,8 @@ PAGE.number("second_axles", 11)
 SECTION_MASK = (1 << SECOND_AT - FIRST_AT) - 1  # state and axles together
 # The last page passes on a typed command: its code and section, then a serial number.
 COMMAND_PAGE = PAGE_MASK
+# The one before says that a station has asked this system to keep the road closed.
+ASKED_PAGE = COMMAND_PAGE - 1
 
 WHEEL_ID = 0x210
 WHEEL = messages.Message("wheel", WHEEL_ID, messages.ANNOUNCEMENT)

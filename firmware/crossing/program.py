@@ -15,6 +15,7 @@ from vital.alarms import Watch
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from crossing.fittings import Fittings
+    from crossing.rail_side import RailSide
     from drivers.mcp3208 import Meters
     from drivers.sampler import Sampler
     from vital.system import System
@@ -34,6 +35,7 @@ class Program:
         self.terminals = Terminals(system.board.chain)
         self.meters = meters
         self.fittings: Fittings | None = None
+        self.rail_side: RailSide | None = None
         self._sampler = sampler
         self._sampler_check = SamplerCheck(table, sampler.samples, system.alarms)
         self._written = 0
@@ -66,6 +68,8 @@ class Program:
         crossing.commands.step(elapsed_ms)
         if self.fittings:
             self.fittings.watch()
+        if rail_side := self.rail_side:
+            rail_side.watch(elapsed_ms)
 
         healthy = pair.vote_health()
         disturbed = pair.disturbed()
@@ -81,6 +85,8 @@ class Program:
         self._light(crossing.signals.driven, crossing.lamps.on_spare)
         if self.fittings:
             self.fittings.drive()
+        if rail_side:
+            rail_side.drive(healthy, disturbed, elapsed_ms)
 
     def _detect(self, elapsed_ms: int) -> None:
         size = len(self._sampler.samples)

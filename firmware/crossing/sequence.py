@@ -43,6 +43,7 @@ class Sequence:
         self.is_obstructed = False  # an obstacle is on the closed road, or has made the barriers late
         self.warning_ms = 0  # since the first light
         self.holds_until_ms = 0  # a sound partner does not let go before `warning_ms` is this
+        self.was_briefly_open = False  # before this warning; the partner may not have opened at all
         self.has_warned = False  # closed, and for the whole warning time: a train may be on the road
         self._phase_ms = 0
         self._closing_again = False
@@ -55,7 +56,8 @@ class Sequence:
             if demand or dropped:
                 self._closing_again = False
                 # A partner that has not seen the road open may still cut its pre-ring short.
-                self.holds_until_ms = self._pre_ring_ms - _SKEW_MS if self._phase_ms >= _SKEW_MS else 0
+                self.was_briefly_open = self._phase_ms < _SKEW_MS
+                self.holds_until_ms = 0 if self.was_briefly_open else self._pre_ring_ms - _SKEW_MS
                 self._begin_closing()
             elif self._phase_ms < _SKEW_MS:
                 self._phase_ms += elapsed_ms

@@ -38,6 +38,10 @@ def _build(image: "Image") -> "Program":
         from crossing.fittings import Fittings
 
         program.fittings = Fittings(program, table["fittings"])
+    if "rail_side" in table:
+        from crossing.rail_side import RailSide
+
+        program.rail_side = RailSide(program, table)
     Reports(program, table)
     offer_commands(program, table)
     sampler.start(pins["wheel_adc"], pins["mux_s0"], table["scan"], table["sample_hz"])

@@ -16,18 +16,21 @@ ASKS_AT, _ = ORDER.number("asks", 8)
 OCCUPIED_AT, _ = ORDER.number("occupied", 8)  # the block's contact, which pauses the automatic switch-off
 CONTACTS_AGREE = ORDER.flag("contacts_agree")  # a signal says both stop and proceed, or neither
 
-# Acts once when it appears, after a page without a command. The numbers are `crossing.keys`' plus one.
+# Acts once, when it appears. The numbers are `crossing.keys`' plus one.
 COMMAND = Message("command", 0, VITAL)
 COMMAND_AT, COMMAND_MASK = COMMAND.number("command", 4)
 SELECTED_AT, SELECTED_MASK = COMMAND.number("selected", 5)
+OFFERED = 0b11_1010_0011  # of those: switch on and off, arm, block, unblock, basic state
+PROLONG = 10
 
 REPORT = Message("report", 0, VITAL)
 HEALTHY = REPORT.flag("healthy")
 DISTURBED = REPORT.flag("disturbed")
+RESET_ALLOWED = REPORT.flag("reset_allowed")
+PLANT_AT = 3  # the next nine flags each have a lamp of their own
 WARNING = REPORT.flag("warning")  # the road signals are on
 BARRIERS_UP = REPORT.flag("barriers_up")
 BARRIERS_DOWN = REPORT.flag("barriers_down")
-RESET_ALLOWED = REPORT.flag("reset_allowed")
 PROLONGED = REPORT.flag("prolonged")
 SWITCHED_ON = REPORT.flag("switched_on")
 DOOR_OPEN = REPORT.flag("door_open")

@@ -24,6 +24,7 @@ CROSSING = "crossing"
 # Each name is also the firmware's package. Each of these modules has an `APPLICATION`.
 _MODULES = {
     CROSSING: "branik.crossing",
+    "panel": "branik.station_panel.application",
     "interlocking": "branik.interlocking.application",
 }
 
@@ -56,6 +57,7 @@ class Application:
 
     name: str
     packages: tuple[str, ...] = ()  # of the firmware, besides the platform's and its own
+    modules: tuple[str, ...] = ()  # single files of others
     has_rig = False
 
     def site_model(self) -> type[Table]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from branik import wiring
 from branik.site import Site
 
-_RELAYS = ("healthy", "hold", "protected")
+_RELAYS = ("healthy", "hold", "protected", "white", "block_feed")
 _ON_THE_BOARD = ("back", "gate", "check")
 
 
@@ -15,9 +15,9 @@ def family(name: str) -> str:
     return "".join(c for c in name if not c.isdigit()).replace("..", ".").strip("._")
 
 
-def relays() -> list[str]:
+def relays(board: wiring.System | None = None) -> list[str]:
     """The outputs that work a contact in series with the partner's."""
-    return [name for name in wiring.controller().lines("outputs") if family(name) in _RELAYS]
+    return [name for name in (board or wiring.controller()).lines("outputs") if family(name) in _RELAYS]
 
 
 def contacts() -> list[str]:

@@ -23,9 +23,7 @@ class Crossing(Application):
         return Site
 
     def board(self, site: "Site") -> "wiring.Controller":
-        from branik import wiring
-
-        return wiring.controller()
+        return site.board()
 
     def table(self, site: "Site") -> dict[str, Any]:
         from branik.table import crossing_table

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from branik import board_parts, wiring
+from branik import board_parts, rail_side, wiring
 from branik.site import Site
 
 Target = Literal[
@@ -30,6 +30,14 @@ Target = Literal[
     "analogue channel",
     "head's or lamp's channel",
     "serial line",
+    "control signal's lamp",
+    "wire to the block",
+    "pair of wires to the block",
+    "part of the block",
+    "dependent signal",
+    "panel's lamp",
+    "panel's button",
+    "fault of the panel",
 ]
 
 SYSTEMS = ("A", "B")
@@ -142,6 +150,23 @@ LINE_FAULTS = {
     "line_repeat": FaultKind("serial line", "The last burst comes again and again."),
     "line_crossed": FaultKind("serial line", "It reaches the other system of the far pair."),
 }
+RAIL_SIDE_FAULTS = LINE_FAULTS | {
+    "control_lamp_open": FaultKind("control signal's lamp", "It carries no current, such as `1.left.white`."),
+    "control_lamp_stuck_on": FaultKind("control signal's lamp", "It carries current all the time."),
+    "block_wire_broken": FaultKind("wire to the block", "`A`, `B` or `common` is broken."),
+    "block_wires_shorted": FaultKind("pair of wires to the block", "They touch, such as `common+A`."),
+    "block_part_lost": FaultKind(
+        "part of the block", "It stays off, such as `hold_coil.A`, `stop_contact.1.left` or `power`."
+    ),
+    "signal_contacts_agree": FaultKind("dependent signal", "Its stop and proceed contacts are both closed."),
+    "panel_lamp_open": FaultKind("panel's lamp", "The `fault` or `disturbance` lamp carries no current."),
+    "button_stuck": FaultKind("panel's button", "It stays down, such as `switch_off`."),
+    "panel_fault": FaultKind(
+        "fault of the panel",
+        "A fault of its own pair, as kind and target: `power_off:A`, `input_low:B.stop.0`.",
+    ),
+}
+FAULT_KINDS |= RAIL_SIDE_FAULTS
 
 BUS_USELESS = frozenset({"can_cut", "can_repeat", "can_delete", "can_corrupt", "can_delay", "can_masquerade"})
 LOAD_FAULTS = frozenset(
@@ -155,6 +180,8 @@ def targets(site: Site, target: Target) -> list[str]:
     """The names that a fault with this sort of target may give."""
     if parts := _on_each_board(site, target):
         return [f"{system}.{part}" for system in SYSTEMS for part in parts]
+    if target in {kind.target for kind in RAIL_SIDE_FAULTS.values()}:
+        return _on_the_rail_side(site, target)
     barriers = site.barriers
     heaters = barriers and barriers.heaters
     thermometer = ["thermometer"] if heaters and heaters.control == "thermostat" else []
@@ -173,6 +200,26 @@ def targets(site: Site, target: Target) -> list[str]:
         "thermometer": thermometer,
         "contact or key": board_parts.contacts(),
     }[target]
+
+
+def _on_the_rail_side(site: Site, target: Target) -> list[str]:
+    own, panel = site.rail_side, wiring.system("panel")
+    if target == "fault of the panel" and own.has_link:
+        kinds = {name: kind for name, kind in PLATFORM_FAULTS.items() if not kind.needs_end}
+        return [
+            f"{name}:{part}" for name, kind in kinds.items() for part in platform_targets(panel, kind.target)
+        ]
+    names: dict[str, list[str]] = {
+        "serial line": list(LINES) * own.has_link,
+        "control signal's lamp": list(own.control_lamps()),
+        "wire to the block": [*SYSTEMS, "common"] * own.block_line,
+        "pair of wires to the block": ["A+B", "common+A", "common+B"] * own.block_line,
+        "part of the block": rail_side.block_parts(site),
+        "dependent signal": [signal.approach for signal in own.dependent_signal],
+        "panel's lamp": ["disturbance", "fault"] * own.has_link,
+        "panel's button": rail_side.buttons() * own.has_link,
+    }
+    return names.get(target, [])
 
 
 def platform_targets(board: wiring.System, target: Target) -> list[str]:
@@ -198,17 +245,17 @@ def platform_targets(board: wiring.System, target: Target) -> list[str]:
 def _on_each_board(site: Site, target: Target) -> Iterable[str]:
     match target:
         case "input" | "output":
-            return wiring.controller().lines(f"{target}s")
+            return site.board().lines(f"{target}s")
         case "relay":
-            return board_parts.relays()
+            return board_parts.relays(site.board())
         case "shift register":
-            return board_parts.registers()
+            return board_parts.registers(site.board())
         case "pin":
-            return wiring.controller().pins
+            return site.board().pins
         case "pair of address lines":
             return board_parts.address_pairs()
         case "SPI device":
-            return board_parts.chips()
+            return board_parts.chips(site.board())
         case "analogue channel":
             return board_parts.mux_channels(site) | board_parts.metered(site)
         case "head's or lamp's channel":

@@ -22,11 +22,12 @@ class Names:
 
     def __init__(self, of_site: Mapping[str, Sequence[str]] | None = None) -> None:
         self.of_site = {kind: list(names) for kind, names in (of_site or {}).items()}
-        outputs = {line: name for name, line in wiring.controller().lines("outputs").items()}
         self._all = {
             "bus": list(BUSES),
             "reason": words(firmware_modules.load("vital.events").START_REASONS),
-            "output": [outputs.get(line, f"#{line}") for line in range(max(outputs) + 1)],
+            "output": wiring.with_rail_side().output_names(),
+            "line": [f"{line} of link {link}" for link in range(1, 5) for line in (1, 2)],
+            "link": [str(link) for link in range(1, 5)],
         } | self.of_site
 
     @classmethod

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from branik import rail_side
 from branik.fault_kinds import FAULT_KINDS, SYSTEMS, targets
 from branik.resources import SCENARIOS_DIR
 from branik.site import Site
@@ -51,6 +52,8 @@ def signal_values(site: Site) -> dict[str, tuple[Value, ...]]:
         **{f"protected.{approach}": flag for approach in site.approaches()},
         **{f"section.{section}": ("clear", "occupied", "disturbed") for section in site.sections()},
         **dict.fromkeys(fitted_signals(site), flag),
+        **dict.fromkeys(rail_side.flags(site), flag),
+        **dict.fromkeys(rail_side.main_signals(site), ("stop", "proceed", "dark")),
     }
 
 
@@ -164,23 +167,44 @@ class Command(Table):
         "simulate_fault",
         "simulate_disturbance",
         "heat",
-    ] = Field(description="The operator's action.")
+        "panel_switch_on",
+        "panel_switch_off",
+        "panel_block",
+        "panel_unblock",
+        "panel_basic_state",
+        "panel_prolong",
+        "panel_silence",
+        "panel_reset",
+        "panel_test_fault",
+        "panel_test_disturbance",
+        "set_route",
+        "release_route",
+        "occupy_block",
+        "clear_block",
+    ] = Field(description="A key in the cabinet, a button on the station panel, or a signaller's action.")
     target: Text | None = Field(
         default=None,
-        description='For a section reset: a section. To block or unblock: a track or an approach. Or "all".',
+        description='For a section reset: a section. To block or unblock: a track or an approach. Or "all". '
+        "For a route or the block: the approach of its signal.",
     )
     until_s: Time | None = Field(
-        default=None, description="For `simulate_fault`, `simulate_disturbance` and `heat`: held until then."
+        default=None, description="For the simulations, the lamp tests and `heat`: held until then."
     )
 
     @property
     def is_held(self) -> bool:
         """Whether it acts for as long as its key is held, and not once."""
-        return self.do in ("simulate_fault", "simulate_disturbance", "heat")
+        return self.do.startswith(("simulate_", "heat", "panel_test_"))
 
     @property
     def needs_arming(self) -> bool:
-        return self.do in ("reset_section_forced", "basic_state")
+        return self.do in ("reset_section_forced", "basic_state", "panel_basic_state")
+
+    @property
+    def place(self) -> Literal["cabinet", "panel", "signal box"]:
+        if any(self.do in commands for commands in rail_side.STATES.values()):
+            return "signal box"
+        return "panel" if self.do.startswith("panel_") else "cabinet"
 
     def done_s(self) -> float:
         """When the key is released."""
@@ -268,9 +292,16 @@ class Scenario(Table):
             sort = FAULT_KINDS[fault.kind].target
             require_name(f"fault[{row}].target", fault.target, targets(site, sort), sort)
         for row, command in enumerate(self.command, 1):
-            if command.do.startswith("reset_section"):
+            if command.place == "panel" and not site.rail_side.has_link:
+                raise Refusal(f"command[{row}].do", "this site has no panel. Give it rail_side.station_link.")
+            if command.place == "signal box":
+                is_block = command.do.endswith("_block")
+                signals_there = rail_side.signals_of(site, is_block)
+                what = "approach with a block signal" if is_block else "approach with a route's signal"
+                require_name(f"command[{row}].target", command.target, signals_there, what)
+            elif command.do.startswith("reset_section"):
                 require_name(f"command[{row}].target", command.target, [*site.sections(), "all"], "section")
-            elif command.do in ("block", "unblock"):
+            elif command.do.removeprefix("panel_") in ("block", "unblock"):
                 lines = [*(track.name for track in site.track), *site.approaches(), "all"]
                 require_name(f"command[{row}].target", command.target, lines, "track or approach")
             elif command.target is not None:

@@ -36,6 +36,13 @@ _WORDS: dict[tuple[str, bool | str], tuple[str, str, str]] = {
     ("boom_lamps", False): ("road", "boom lamps off", "dim"),
     ("heater", True): ("cabinet", "heaters on", "dim"),
     ("heater", False): ("cabinet", "heaters off", "dim"),
+    ("control", True): ("rail side", "control signal {} on", ""),
+    ("control", False): ("rail side", "control signal {} off", ""),
+    ("signal", "proceed"): ("rail side", "signal {} shows proceed", "green"),
+    ("signal", "stop"): ("rail side", "signal {} shows stop", "red"),
+    ("signal", "dark"): ("rail side", "signal {} is dark", "red"),
+    ("panel", True): ("panel", "{} on", "dim"),
+    ("panel", False): ("panel", "{} off", "dim"),
     ("section", "clear"): ("section", "{} clear", "dim"),
     ("section", "occupied"): ("section", "{} occupied", "dim"),
     ("section", "disturbed"): ("section", "{} disturbed", "yellow"),
@@ -132,7 +139,11 @@ def _joined(events: list[Event]) -> list[Event]:
     for event in events:
         kind, _, name = event.signal.partition(".")
         place = latest.get((kind, event.value))
-        if kind in ("lamp", "down") and place is not None and event.t - joined[place].t < _TOGETHER_S:
+        if (
+            kind in ("lamp", "down", "control", "panel")
+            and place is not None
+            and event.t - joined[place].t < _TOGETHER_S
+        ):
             joined[place] = replace(joined[place], signal=f"{joined[place].signal}, {name}")
         else:
             latest[kind, event.value] = len(joined)
@@ -144,7 +155,9 @@ def _signal_rows(events: list[Event]) -> Iterator[Row]:
     last_end = "up"
     for event in _joined(events):
         kind, _, name = event.signal.partition(".")
-        if event.t == 0 and (kind == "lamp" or event.value == _AT_REST.get(kind, False)):
+        if event.t == 0 and (
+            kind in ("lamp", "control", "panel") or event.value == _AT_REST.get(kind, False)
+        ):
             continue
         if event.value == "moving":
             yield event.t, "road", "barriers start down" if last_end == "up" else "barriers start up", ""

@@ -72,6 +72,11 @@ class System(Board):
 
     values: SystemValues
 
+    def output_names(self) -> list[str]:
+        return [
+            name or f"#{bit}" for bit, name in enumerate(n for chip in self.chains["outputs"] for n in chip)
+        ]
+
     def read_back(self) -> int:
         """A bit for each output that is wired back to the input of the same number."""
         inputs = self.lines("inputs")
@@ -169,6 +174,17 @@ def system(name: str) -> System:
 @cache
 def controller() -> Controller:
     return load("controller", Controller)
+
+
+@cache
+def with_rail_side() -> Controller:
+    """The controller with its further chips."""
+    keys, more = controller().model_dump(), load("rail_side", Board)
+    chains = {name: chips + more.chains[name] for name, chips in keys["chains"].items()}
+    try:
+        return Controller.model_validate(keys | {"pins": keys["pins"] | more.pins, "chains": chains})
+    except ValidationError as error:
+        raise _refusal("rail_side.toml", error) from None
 
 
 @cache

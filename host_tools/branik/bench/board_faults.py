@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from branik import applications, board_parts, wiring
+from branik import board_parts, wiring
 from branik.site import Site
 
 _FULL_SCALE = 4095
@@ -51,7 +51,7 @@ def board_state(site: Site, faults: Collection[tuple[str, str]], system: str) ->
     """A crossing's, with its analogue channels."""
     levels = _channel_levels(site, faults, system)
     in_scan, metered = board_parts.mux_channels(site), board_parts.metered(site)
-    return platform_state(applications.of(site).board(site), faults, system) | {
+    return platform_state(site.board(), faults, system) | {
         "scanned": [[in_scan[name], level] for name, level in levels.items() if name in in_scan],
         "metered": [[metered[name], level] for name, level in levels.items() if name in metered],
     }

@@ -24,7 +24,7 @@ def board_config(role: str, site: Site, noise_ma: float) -> dict[str, Any]:
     if role == "rig":
         rig = wiring.rig()
         return {"role": role, "pins": rig.pins, "chips": {name: len(c) for name, c in rig.chains.items()}}
-    board = wiring.controller()
+    board = site.board()
     values, multiplexer = board.values, board.multiplexer
     channels = []
     for number in range(multiplexer.count):

@@ -1,8 +1,10 @@
 """What runs a simulated pair, and how awkward it is."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Protocol
 
+from branik.applications import Installation
 from branik.fault_kinds import SYSTEMS
 
 
@@ -29,3 +31,6 @@ class Picos(Protocol):
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
         """A node's command, and what it needs to know besides the board and the clock."""
+
+    def beside(self, site: Installation, folder: Path) -> "Picos":
+        """What runs a further pair on the same bench."""

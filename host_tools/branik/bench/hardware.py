@@ -53,6 +53,11 @@ class HardwareBench:
     patience_s = 1.0
 
     def __init__(self, file: BenchFile, site: Site) -> None:
+        if site.rail_side.is_wired:
+            raise UserError(
+                f"--bench: the rig has no wires for the rail side of {quoted(site.name)}. Use the virtual or "
+                "the emulated bench, or a site without control signals, block line and station link."
+            )
         if file.rig is None:
             raise UserError(f"{file.name}: rig: is missing. Add it: nothing can be played without a rig.")
         if not file.adapters():

@@ -7,9 +7,12 @@ import can
 
 
 class Saboteur(Protocol):
-    """Injects the faults for which a real rig has no wire."""
+    """Injects the faults, and works the rail side, for which a real rig has no wire."""
 
     def sabotage(self, clock_s: float, kind: str, target: str, is_on: bool) -> None: ...
+
+    def sensed(self) -> list[tuple[float, str, bool]]:
+        """Each change of a wire of the rail side since the last call, by `clock_s`."""
 
 
 class Bench(Protocol):

@@ -32,6 +32,7 @@ _STEP_S = 0.04
 _MOST_BEHIND_S = 0.2
 _RESTART_S = 1.5  # for a system to start, and for a mended cause to be seen gone
 HELD_KEY_S = 10  # for a key that acts only while it is held
+_LAMP_TEST_S = 2  # for 10 s a button would count as stuck
 _RUN_UP_M = 2
 _LEAST_SPEED_KMH = 1
 
@@ -209,15 +210,20 @@ class LivePair:
             self.turn_key("basic_state")
 
     def turn_key(self, do: str, target: str | None = None) -> None:
-        """A scenario's command, given at the cabinet."""
+        """A scenario's command, given at the cabinet, the panel or the signal box."""
         scenario = self._scenario("command", {"at_s": 0, "do": do, "target": target})
         command = scenario.command[0]
         with self.lock:
             start_s = max(self._start_s(), self._keys_free_s)
             self._keys_free_s = start_s + command.done_s() + LEAD_S / 2
             if command.is_held:
-                command = command.model_copy(update={"until_s": HELD_KEY_S})
+                held_s = HELD_KEY_S if command.place == "cabinet" else _LAMP_TEST_S
+                command = command.model_copy(update={"until_s": held_s})
             self._plan(plan.steps_of(plan.key_spans(self.site, [command])), start_s)
+            for t, kind, name, is_on in plan.sabotage_steps(
+                scenario.model_copy(update={"command": [command]})
+            ):
+                self.session.sabotage(start_s + t, kind, name, is_on)
 
     def turn_service_key(self, is_on: bool) -> None:
         """The key that lets the consoles do more than close the road."""

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from branik import firmware_modules, wiring
+from branik.bench.lineside import plan as lineside
 from branik.bench.rig_client import protocol
 from branik.motion import head_pulses
 from branik.scenario import KEY_S, Command, Fault, Scenario
@@ -17,7 +18,11 @@ _BOOM_FAULTS = {
     "barrier_contacts": protocol.BOOM_BOTH_CONTACTS,
     "barrier_pushed": protocol.BOOM_PUSHED,
 }
-_KEYS = {"reset_section_sweep": "reset_sweep", "reset_section_forced": "reset_forced"}
+_KEYS = {
+    "reset_section_sweep": "reset_sweep",
+    "reset_section_forced": "reset_forced",
+    "panel_reset": "reset_panel",
+}
 _firmware_keys = firmware_modules.load("crossing.keys")
 # Contacts that are closed while all is well, by the fault that opens them.
 _CONTACTS = {
@@ -79,33 +84,40 @@ def closed_contacts() -> list[int]:
 
 
 def _selector(site: Site, command: Command) -> int:
-    if command.target is None and command.do != "basic_state":
+    do = command.do.removeprefix("panel_")
+    if command.target is None and do != "basic_state":
         return 0
     names = {name: number for number, name in enumerate(site.sections(), 1)}
-    if command.do in ("block", "unblock"):
+    if do in ("block", "unblock"):
         names = {name: number for number, name in enumerate(site.approaches(), 1)}
         names |= {track.name: number for number, track in enumerate(site.track, _firmware_keys.FIRST_TRACK)}
     return names.get(command.target or "", int(_firmware_keys.ALL))
 
 
 def key_spans(site: Site, commands: list[Command]) -> dict[int, list[Span]]:
+    keys = _worked(site, [command for command in commands if command.place == "cabinet"])
+    return {output_line(name): spans for name, spans in keys.items()}
+
+
+def _worked(site: Site, commands: list[Command]) -> dict[str, list[Span]]:
     """An operator has one hand: a command waits for the one before it."""
-    spans: dict[int, list[Span]] = {}
+    spans: dict[str, list[Span]] = {}
     free_s = -math.inf
     for command in sorted(commands, key=lambda command: command.at_s):
-        key = f"key.{_KEYS.get(command.do, command.do)}"
+        is_button = command.place == "panel"
+        key = ("button." if is_button else "key.") + _KEYS.get(command.do, command.do.removeprefix("panel_"))
         if command.is_held:
-            spans.setdefault(output_line(key), []).append((command.at_s, command.done_s()))
+            spans.setdefault(key, []).append((command.at_s, command.done_s()))
             continue
         start = max(command.at_s, free_s)
         end = start + command.done_s() - command.at_s
         held = {key: (end - KEY_S, end)}
         if command.needs_arming:
-            held["key.reset_arm"] = (start, start + KEY_S)
+            held["button.arm" if is_button else "key.reset_arm"] = (start, start + KEY_S)
         number = _selector(site, command)
         held |= {f"select.{bit}": (start, end) for bit in range(_SELECTOR_BITS) if number >> bit & 1}
         for name, span in held.items():
-            spans.setdefault(output_line(name), []).append(span)
+            spans.setdefault(name, []).append(span)
         free_s = end + _KEY_GAP_S
     return spans
 
@@ -137,14 +149,16 @@ def rig_steps(scenario: Scenario) -> list[Step]:
 
 
 def sabotage_steps(scenario: Scenario) -> list[Sabotage]:
-    spans: dict[tuple[str, str], list[Span]] = {}
+    buttons = _worked(scenario.site, [command for command in scenario.command if command.place == "panel"])
+    spans = lineside.train_spans(scenario) | {("press", name): own for name, own in buttons.items()}
     for fault in scenario.fault:
         if fault_line(scenario.site, fault) is None:
             spans.setdefault((fault.kind, fault.target), []).append(_span(fault))
-    return sorted(
+    steps = [
         Sabotage(t, kind, target, is_on)
         for (kind, target), own in spans.items()
         for span in merge(own)
         for t, is_on in zip(span, (True, False), strict=True)
         if t < math.inf
-    )
+    ]
+    return sorted([*steps, *(Sabotage(*step) for step in lineside.signallers_steps(scenario))])

@@ -10,6 +10,7 @@ from pathlib import Path
 import can
 import serial
 
+from branik import rail_side
 from branik.bench import plan
 from branik.bench.choice import open_bench
 from branik.bench.interface import Bench
@@ -36,6 +37,8 @@ _LINK_S = 0.4  # for the link to come up and the faults of a start to pass
 
 class Session:
     """Times are seconds from the scenario's time 0; before `start`, from when the session began."""
+
+    has_panel = True  # if the site has a link, and nothing else is on its far end
 
     def __init__(self, bench: Bench, site: Site, horizon_s: float = 5.0) -> None:
         """The rig is kept supplied `horizon_s` ahead; nothing can be added to the plan sooner than that."""
@@ -106,11 +109,33 @@ class Session:
         at_rest = {
             name: name in healthy or name.startswith("hold") or name.endswith(".up") for name in levels
         }
-        at_rest = {name: level for name, level in at_rest.items() if not name.startswith(("lamp.", "heater"))}
+        others = ("lamp.", "heater", *rail_side.PREFIXES)
+        at_rest = {name: level for name, level in at_rest.items() if not name.startswith(others)}
         if not self.wait_for(lambda: at_rest.items() <= levels.items(), site.hold_s + closing_s + 2):
             raise self._not_commissioned("do not open the road")
         if barriers and site.road_signals.bells == "until-down":
             self.run_for(0.1 + signals.clearing_s())  # the bells are no sign that the lights are out
+        if site.rail_side.has_link and self.has_panel:
+            self._commission_panel()
+
+    def _commission_panel(self) -> None:
+        """It starts in a fault too, with its alarm sounding."""
+        levels = self.wires.levels
+        commands = [Command(at_s=0, do="panel_reset"), Command(at_s=0, do="panel_silence")]
+        buttons = plan.sabotage_steps(
+            Scenario.model_construct(site=self.site, duration_s=1, command=commands)
+        )
+        give_up_s = self.now_s + _BOOT_S
+        while levels["panel.alarm"] or not levels["panel.healthy"]:
+            if self.now_s > give_up_s:
+                raise self._not_commissioned("do not show healthy on the station panel")
+            start_s = self.soonest_s(0.05)
+            for t, *order in buttons:
+                self.sabotage(start_s + t, *order)  # type: ignore[arg-type]
+            self.run_until(start_s + buttons[-1].t + 0.1)
+        blocks = [f"signal.{approach}.proceed" for approach in rail_side.signals_of(self.site, True)]
+        if not self.wait_for(lambda: all(levels[name] for name in blocks), _BOOT_S):
+            raise self._not_commissioned("do not release the block's signals")
 
     def command(self, *commands: Command) -> None:
         """Turns the keys now, one after another, and returns when the last is let go."""
@@ -235,6 +260,9 @@ class Session:
             ]
         self.rig.trace.clear()
         offset_s = max(self._offsets_s)
+        for clock_s, name, level in self.bench.saboteur.sensed() if self.bench.saboteur else ():
+            self.wires.levels[name] = level
+            self._changes.append((round((clock_s + offset_s) * 1e6), name, level))
         for message in self.bench.frames():
             self.traffic.hear(message.timestamp + offset_s, message)
             for listener in self.on_frame:

@@ -79,6 +79,9 @@ class SimulatedBench:
     def sabotage(self, clock_s: float, kind: str, target: str, is_on: bool) -> None:
         self._orders.put(lambda: self.world.sabotage(round(clock_s * 1e6), kind, target, is_on))
 
+    def sensed(self) -> list[tuple[float, str, bool]]:
+        return self.world.sensed()
+
     def tell(self, clock_s: float, role: str, name: str, value: object) -> None:
         self._orders.put(lambda: self.world.tell(round(clock_s * 1e6), role, name, value))
 

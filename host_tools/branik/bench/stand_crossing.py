@@ -20,8 +20,10 @@ class _Bench:
     waits_for_host = True
     patience_s = 900.0
 
-    def __init__(self, stand: Stand, site: Site) -> None:
-        self.world = stand.install(site, partial(World, site, simulation=stand.simulation))
+    def __init__(self, stand: Stand, site: Site, with_panel: bool) -> None:
+        self.world = stand.install(
+            site, partial(World, site, simulation=stand.simulation, with_panel=with_panel)
+        )
         self.name, self.runtime = stand.name, stand.runtime
         self.buses: dict[str, can.BusABC] = {}
         self.saboteur: Saboteur | None = self
@@ -43,6 +45,9 @@ class _Bench:
     def sabotage(self, clock_s: float, kind: str, target: str, is_on: bool) -> None:
         self.world.sabotage(round(clock_s * 1e6), kind, target, is_on)
 
+    def sensed(self) -> list[tuple[float, str, bool]]:
+        return self.world.sensed()
+
     def check(self) -> None:
         self._stand.check()
 
@@ -62,8 +67,8 @@ class StandSession(Session):
     Its times count from the scenario's time 0, and the stand's from power-up: see `clock_s`.
     """
 
-    def __init__(self, stand: Stand, site: Site, horizon_s: float = 5.0) -> None:
-        bench = _Bench(stand, site)
+    def __init__(self, stand: Stand, site: Site, horizon_s: float = 5.0, with_panel: bool = True) -> None:
+        bench = _Bench(stand, site, with_panel)
         self.world = bench.world
         self._stand = stand
         rig = stand.port(self.world, "rig")
@@ -76,6 +81,7 @@ class StandSession(Session):
                 simulation.step()
             return written
 
+        self.has_panel = with_panel
         rig.write = ask  # type: ignore[method-assign, assignment]
         super().__init__(bench, site, horizon_s)
 

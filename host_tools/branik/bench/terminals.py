@@ -40,7 +40,7 @@ class Terminals:
         self.meters: dict[str, dict[int, int]] = {system: {} for system in SYSTEMS}
         self._driven = dict.fromkeys(SYSTEMS, 0)
         self._relays = dict.fromkeys(SYSTEMS, (0, 0))  # those that stay open, and those that are welded
-        self._output_lines, self._input_lines = board.lines("outputs"), board.lines("inputs")
+        self._output_lines, self.input_lines = board.lines("outputs"), board.lines("inputs")
         self._on_set = on_set
 
     def is_on(self, output: str, system: str | None = None) -> bool:
@@ -54,7 +54,7 @@ class Terminals:
 
     def set(self, line: str, level: bool, system: str | None = None) -> None:
         """Without a system: a contact that both read."""
-        bit = 1 << self._input_lines[line]
+        bit = 1 << self.input_lines[line]
         for own in (system,) if system else SYSTEMS:
             if bool(self.inputs[own] & bit) != bool(level):
                 self.inputs[own] ^= bit

@@ -11,7 +11,7 @@ from typing import Any
 from branik.applications import Installation
 from branik.errors import UserError
 from branik.image.compiler import compiler_for
-from branik.image.contents import Compiler, Role, as_source, contents
+from branik.image.contents import Compiler, Role, as_source, contents, roles_of
 
 # A Pico has 235 KB. This interpreter is 64-bit, so the same firmware takes half as much again.
 HEAP_BYTES = 235_000 * 3 // 2
@@ -58,7 +58,7 @@ class VirtualPicos:
         else:
             self.runtime = f"cpython {platform.python_version()}"
             self._command = [sys.executable, "-B", "-m", "branik.bench.cpython_node"]
-        self._folder = folder
+        self._folder, self._interpreter, self._read = folder, interpreter, read
         for role, site in sites.items():
             for name, data in contents(
                 site, role, compiler_for("x64", read) if version else read
@@ -66,6 +66,9 @@ class VirtualPicos:
                 path = folder / role / name
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(data)
+
+    def beside(self, site: Installation, folder: Path) -> "VirtualPicos":
+        return VirtualPicos(dict.fromkeys(roles_of(site), site), folder, self._interpreter, self._read)
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
         return self._command, {

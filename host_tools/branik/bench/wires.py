@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from branik import wiring
+from branik import rail_side, wiring
 from branik.bench.rig_client import Change, protocol
 from branik.fault_kinds import SYSTEMS
 from branik.site import Site
@@ -37,7 +37,7 @@ class Wires:
             wires[f"barrier.{boom}.up"] = (all, [protocol.BOOM_UP + number])
             wires[f"barrier.{boom}.down"] = (all, [protocol.BOOM_DOWN + number])
         self.lines: dict[int, bool] = defaultdict(bool)
-        self.levels = dict.fromkeys(wires, False)
+        self.levels = dict.fromkeys([*wires, *rail_side.wires(site)], False)
         self._wires = wires
         self._users: dict[int, list[str]] = defaultdict(list)
         for name, (_, joined) in wires.items():

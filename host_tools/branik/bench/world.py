@@ -1,16 +1,20 @@
 """A simulated crossing: its pair, the rig, and the cabinet's wires between them."""
 
+from collections import deque
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from branik import rail_side
 from branik.bench.board_faults import board_state
 from branik.bench.cabinet import Cabinet, board_config
 from branik.bench.conditions import Conditions, Picos
+from branik.bench.lineside import Lineside
 from branik.bench.pair import SimulatedPair
 from branik.bench.simulation import Simulation
-from branik.fault_kinds import BUSES, LOAD_FAULTS, SYSTEMS
+from branik.fault_kinds import BUSES, LOAD_FAULTS, RAIL_SIDE_FAULTS, SYSTEMS
 from branik.site import Site
+from branik.station_panel.site import PanelSite
 
 __all__ = ["Conditions", "Picos", "World"]
 
@@ -25,16 +29,39 @@ class World(SimulatedPair):
         conditions: Conditions,
         folder: Path,
         simulation: Simulation | None = None,
+        with_panel: bool = True,
     ) -> None:
+        """Without `with_panel`, the caller puts something else on the far end of the site's link."""
         super().__init__(simulation or Simulation(picos.lookahead_us), site, picos, conditions, folder)
         self.head_edges: list[tuple[int, int]] = []  # when the rig's head chain latched, and what
         self._cabinet = Cabinet(site, conditions.rewired)
         self._next_head_edges: list[tuple[int, int]] = []
+        self.lineside = Lineside(self, site) if site.rail_side.is_wired else None
+        self.panel: SimulatedPair | None = None
+        if self.lineside and with_panel and site.rail_side.has_link:
+            panel, own_folder = PanelSite.of(site), folder / "panel"
+            own_folder.mkdir()
+            own = Conditions(conditions.seed + 1, drift_ppm=conditions.drift_ppm[::-1])
+            self.panel = SimulatedPair(
+                self.simulation, panel, picos.beside(panel, own_folder), own, own_folder
+            )
+            self.lineside.join(self.panel)
+
+    def power_up(self) -> None:
+        super().power_up()
+        if self.panel:
+            self.panel.power_up()
+
+    def sensed(self) -> list[tuple[float, str, bool]]:
+        changes = self.lineside.changes if self.lineside else deque()
+        return [changes.popleft() for _ in range(len(changes))]
 
     def sabotage(self, time_us: int, kind: str, target: str, is_on: bool) -> None:
         """Faults for which a real rig has no wire."""
         if kind in LOAD_FAULTS:
             self.simulation.at(time_us, partial(self._fail_load, (kind, target), is_on))
+        elif self.lineside and (kind in RAIL_SIDE_FAULTS or kind in rail_side.ORDERS):
+            self.lineside.order(time_us, kind, target, is_on)
         else:
             super().sabotage(time_us, kind, target, is_on)
 

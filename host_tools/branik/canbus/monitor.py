@@ -70,6 +70,8 @@ def _in_words(message: Any, signals: dict[str, Any], names: Names) -> str | None
     if message is crossing.WHEEL:
         way = "rising" if signals["rising"] else "falling"
         return f"point {names.of('point', signals['point'])} {way}, {signals['speed_mms'] * 0.0036:.1f} km/h"
+    if message is crossing.PAGE and signals["page"] == crossing.ASKED_PAGE:
+        return "a station asks for the road closed"
     if message is crossing.PAGE and signals["page"] != crossing.COMMAND_PAGE:
         known = len(names.of_site.get("section", ()))
         return "; ".join(

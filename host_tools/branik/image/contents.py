@@ -55,6 +55,7 @@ def sources(role: Role, application: str = CROSSING) -> list[str]:
         return [*platform, *(f"drivers/{name}.py" for name in _RIG_DRIVERS), *package("rig")]
     packages = ("vital", *applications.named(application).packages, application, "drivers")
     modules = [path for name in packages for path in package(name)]
+    modules += applications.named(application).modules
     return [path for path in modules if path != "drivers/edge_player.py"]
 
 

@@ -26,6 +26,28 @@ def _phase(record: Record, context: Context) -> Meaning:
     return Meaning("road", f"road {phase}", {"phase": phase})
 
 
+def selected_line(selected: int, context: Context) -> str:
+    """The track or approach that a selector stands at."""
+    if selected == _keys.ALL:
+        return "all"
+    if selected >= _keys.FIRST_TRACK:
+        return context.names.of("track", selected - _keys.FIRST_TRACK)
+    return context.names.of("approach", selected - 1)
+
+
+def signals(record: Record, context: Context) -> Meaning:
+    asks, released = (
+        " ".join(context.names.of_bits("approach", bits)) for bits in (record.subject, record.a)
+    )
+    text = f"signals asking: {asks}; released: {released or 'none'}" if asks else "no signal asks"
+    return Meaning(asks, text, {"asks": asks, "released": released})
+
+
+def _prolonged(record: Record, context: Context) -> Meaning:
+    text = f"prolonged activation {'begins' if record.subject else 'ends'}"
+    return Meaning("road", text, {"prolonged": bool(record.subject)})
+
+
 def _command(record: Record, context: Context) -> Meaning:
     name, source = pick(words(_keys.COMMANDS), record.subject), pick(words(_events.SOURCES), record.c)
     selected = record.a + 1
@@ -33,10 +55,8 @@ def _command(record: Record, context: Context) -> Meaning:
         target = "all" if selected > 0 else None
     elif record.subject not in (_keys.BLOCK, _keys.UNBLOCK):
         target = context.names.of("section", record.a)
-    elif selected >= _keys.FIRST_TRACK:
-        target = context.names.of("track", selected - _keys.FIRST_TRACK)
     else:
-        target = context.names.of("approach", record.a)
+        target = selected_line(selected, context)
     text = f"{name}{f' {target}' if target else ''} by {source}: {'done' if record.b else 'refused'}"
     return Meaning(name, text, {"target": target, "done": bool(record.b), "source": source})
 
@@ -112,6 +132,8 @@ DIALECT = Dialect(
         "command": _command,
         "protected": _protected,
         "blocked": _blocked,
+        "signals": signals,
+        "prolonged": _prolonged,
         "delay": _delay,
         "train": _train,
         "barriers": _barriers,

@@ -1,12 +1,13 @@
 """Decides pass or fail from train positions and the rig's wires. It imports nothing from the firmware."""
 
-from branik.judge import aspects, closure, expectations, fault_rules, rail_side, road_side
-from branik.judge.causes import find_causes
+from branik.judge import aspects, closure, dependence, expectations, fault_rules, rail_side, road_side
+from branik.judge.causes import find_causes, must_be_down
 from branik.judge.evidence import Evidence
 from branik.judge.visits import find_visits
 from branik.recording import Recording
 from branik.result import Result
 from branik.scenario import Scenario
+from branik.spans import complement, merge
 
 RULES = {
     "warning-time": "A train is in the road section without `warning_s` of unbroken lights before it.",
@@ -19,6 +20,9 @@ RULES = {
     "boom lamps do not follow the booms.",
     "disturbance": "A lost supply, an open door, a block or a failing stop lamp is not reported.",
     "protected": "An approach shows *protected* when it is not.",
+    "control-signal": "A control signal shows white to an unprotected train, or none to a protected one.",
+    "release": "A main signal shows proceed in a fault, without its link, or for a route over an open road.",
+    "panel": "The station panel shows healthy during a fault or without its link, or shows no fault.",
     "fault-deadline": "A fault does not drop both relays in time, or they pick up before a valid reset.",
     "fault-closes-road": "The lights or the barriers do not close the road during a fault.",
     "false-fault": "A fault relay is down with no cause in the scenario.",
@@ -32,6 +36,7 @@ def judge_run(scenario: Scenario, recording: Recording) -> Result:
     visits = find_visits(scenario)
     causes = find_causes(seen)
     lapses, notes = road_side.trains_are_protected(seen, visits, causes)
+    faulty = merge(complement(seen.healthy) + must_be_down(seen, causes))
     violations = [
         *lapses,
         *road_side.lights_lead_barriers_down(seen),
@@ -41,6 +46,9 @@ def judge_run(scenario: Scenario, recording: Recording) -> Result:
         *aspects.boom_lamps_follow_the_booms(seen),
         *aspects.disturbances_are_reported(seen),
         *rail_side.protected_is_true(seen, visits, causes),
+        *dependence.control_signals_are_true(seen),
+        *dependence.signals_need_the_crossing(seen, faulty),
+        *dependence.panel_is_true(seen, faulty),
         *fault_rules.faults_meet_deadlines(seen, causes),
         *fault_rules.relays_drop_together(seen),
         *fault_rules.faults_close_the_road(seen, causes),

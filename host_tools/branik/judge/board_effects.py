@@ -45,7 +45,7 @@ def effects(site: Site, fault: Fault) -> list[Effect]:
     if sort == "relay":
         return [_relay(system, part, kind == "relay_welded")]
     if sort == "shift register":
-        chain, lines = board_parts.registers()[part]
+        chain, lines = board_parts.registers(site.board())[part]
         return [CRIPPLES] if chain == "inputs" else [_output(site, system, line, is_high) for line in lines]
     if sort == "pin":
         return [_pin(site, system, part, is_high)]
@@ -60,6 +60,8 @@ def effects(site: Site, fault: Fault) -> list[Effect]:
 
 def _input(site: Site, system: str, line: str, is_high: bool) -> Effect:
     name = family(line)
+    if name.startswith(("far.check", "current.white")):
+        return MAY_TRIP
     if name.startswith("check"):
         return HARMLESS if is_high == (name == "check.high") else CRIPPLES
     if name == "back.healthy" and is_high:
@@ -105,7 +107,7 @@ def _output(site: Site, system: str, line: str, is_high: bool) -> Effect:
 def _relay(system: str, line: str, is_welded: bool) -> Effect:
     if is_welded:
         return Effect(("output_stuck", system) if line == "healthy" else None)
-    return HARMLESS if family(line) == "protected" else MAY_TRIP
+    return HARMLESS if family(line) in ("protected", "white", "block_feed") else MAY_TRIP
 
 
 def _pin(site: Site, system: str, pin: str, is_high: bool) -> Effect:
@@ -120,6 +122,8 @@ def _pin(site: Site, system: str, pin: str, is_high: bool) -> Effect:
         return HARMLESS if is_high == (system == SYSTEMS[1]) else MAY_TRIP
     if name.startswith("slow"):
         return Effect(deadline_s=LIT_LAMP_DEADLINE_S)
+    if name == "line_cs":
+        return Effect(("line_cut", system)) if is_high else MAY_CRIPPLE
     if name == "meter_cs":
         return MAY_TRIP
     if chip in (*BUSES, "fram"):

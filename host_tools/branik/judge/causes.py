@@ -6,6 +6,7 @@ from functools import reduce
 
 from branik import fault_kinds as kinds
 from branik.judge.cause import Cause, due_s
+from branik.judge.dependence import rail_side_causes
 from branik.judge.evidence import BOOT_S, Evidence
 from branik.judge.lamp_causes import circuit_causes, lamp_causes
 from branik.recording import RIG_POLL_S
@@ -20,7 +21,7 @@ FAST_DOUBT_S = 0.3
 
 def find_causes(seen: Evidence) -> list[Cause]:
     causes = [*_systems(seen), *_link(seen), *_heads(seen), *_simulated(seen), *_boards(seen)]
-    causes += [*lamp_causes(seen), *circuit_causes(seen)]
+    causes += [*lamp_causes(seen), *circuit_causes(seen), *rail_side_causes(seen)]
     for boom, pair in seen.pair_of.items():
         causes += _boom_faults(seen, boom)
         causes += [*_travels(seen, pair, boom, "up"), *_travels(seen, pair, boom, "down")]

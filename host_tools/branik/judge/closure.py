@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from branik.judge import dependence
 from branik.judge.cause import RESET_ANSWER_S, Cause
 from branik.judge.evidence import BOOT_S, Evidence
 from branik.judge.visits import Visit
@@ -19,7 +20,7 @@ SLACK_S = 0.5  # for the pair to see a change, agree on it and act
 
 
 def road_closes_for_a_cause(seen: Evidence, visits: list[Visit], causes: list[Cause]) -> Iterator[Violation]:
-    demands = [*_faults(seen, causes), *_switched_on(seen)]
+    demands = [*_faults(seen, causes), *_switched_on(seen), *dependence.demands(seen, visits)]
     pulses = head_pulses(seen.scenario)
     for track in seen.site.track:
         on_track = [visit for visit in visits if visit.track is track]

@@ -5,17 +5,19 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import pairwise
 
+from branik import rail_side
 from branik.fault_kinds import FAULT_KINDS, HARMLESS_PAUSE_S, SYSTEMS, WATCHDOG_S
 from branik.judge.board_effects import effects
 from branik.recording import RIG_POLL_S, Recording
 from branik.result import Event
-from branik.scenario import Command, Scenario, Value, fitted_signals
+from branik.scenario import KEY_S, Command, Scenario, Value, fitted_signals
 from branik.site import BarrierPair, Lamp
 from branik.spans import Span, containing, intersect, merge, subtract, widen
 
 COLD_TEST_S = 0.010
 BOOT_S = 3.0  # from power, or the watchdog's reset, until a system must be running again
 CHANGE_OVER_S = 0.15  # a steady lamp may be dark this long, for a spare filament or a standby
+PANEL_DARK_S = 0.6  # of a disturbed section's flashing lamp
 _TWINS = {"left": "right", "right": "left"}
 ALWAYS = [(-math.inf, math.inf)]
 
@@ -82,7 +84,19 @@ class Evidence:
         return self._unfinished(merge(spans, self.flash_period_s)) if circuit == "boom_lamps" else spans
 
     def commands(self, *actions: str) -> list[Command]:
-        return [command for command in self.scenario.command if command.do in actions]
+        """Those of the panel too, by the cabinet's names, where its lamps showed that they could act."""
+        return [
+            command.model_copy(update={"do": do})
+            for command in self.scenario.command
+            if (do := command.do.removeprefix("panel_")) in actions and self._can_act(command)
+        ]
+
+    def _can_act(self, command: Command) -> bool:
+        if command.place != "panel":
+            return True
+        lamp = "reset_allowed" if command.needs_arming else "working"
+        able = subtract(self.wire(f"panel.{lamp}"), self.wire("panel.link_lost"))
+        return bool(containing(able, command.done_s() - KEY_S))
 
     def blocked(self, approach: str) -> list[Span]:
         """From when a block must have acted until it may have been lifted. A restart forgets it."""
@@ -202,7 +216,20 @@ class Evidence:
             **{name: self._changes({True: self.wire(name)}, False) for name in flags},
             **{f"section.{section}": self._section(section) for section in self.site.sections()},
             **{name: self._changes({True: self._fitted(name)}, False) for name in fitted_signals(self.site)},
+            **{name: self._changes({True: self._steady(name)}, False) for name in rail_side.flags(self.site)},
+            **{
+                name: self._changes(
+                    {lamp: self.wire(f"{name}.{lamp}") for lamp in ("proceed", "stop")}, "dark"
+                )
+                for name in rail_side.main_signals(self.site)
+            },
         }
+
+    def _steady(self, lamp: str) -> list[Span]:
+        """One of the rail side, from its first flash to its last."""
+        if lamp.endswith((".white", ".repeater")):
+            return self._unfinished(merge(self.wire(lamp), self.flash_period_s))
+        return merge(self.wire(lamp), PANEL_DARK_S * lamp.startswith("panel.section."))
 
     def _fitted(self, signal: str) -> list[Span]:
         kind, _, name = signal.partition(".")

@@ -15,6 +15,7 @@ from branik.spans import Span, complement, first_from, intersect, subtract, wide
 DROP_S = 0.2  # for `protected` to drop once it is no longer true
 SPEED_WAIT_S = 0.4  # for a valid speed after the first damped head
 SPEED_TOLERANCE = 0.10
+RELEASE_S = 1.0  # from the crossing's release until the signal clears
 
 
 def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) -> Iterator[Violation]:
@@ -23,6 +24,11 @@ def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) 
     for track in seen.site.track:
         for side in track.approaches_m():
             approaching, waiting = _strike_ins(seen, visits, track, side)
+            # A train that a route's signal lets go is known to the crossing, however it came there.
+            for start, _ in seen.wire(f"signal.{track.name}.{side}.proceed"):
+                approaching += [
+                    (start - RELEASE_S, v.end_s) for v in _at_the_signal(seen, visits, track, side, start)
+                ]
             untrue = {
                 "with no train that had struck in from that side": complement(widen(approaching, 0, DROP_S)),
                 "during a fault": faulty,
@@ -37,6 +43,13 @@ def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) 
                 for t, _ in intersect(shown, spans):
                     yield Violation(t, "protected", f"Approach {track.name}.{side} showed protected {when}.")
                 shown = subtract(shown, spans)
+
+
+def _at_the_signal(seen: Evidence, visits: list[Visit], track: Track, side: str, t: float) -> list[Visit]:
+    rows = seen.site.rail_side.dependent_signal
+    if not any(row.approach == f"{track.name}.{side}" and row.by == "route" for row in rows):
+        return []
+    return [v for v in visits if v.track is track and v.start_s <= t < v.end_s and v.side(t) == side]
 
 
 def _obstructed(seen: Evidence) -> list[Span]:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from branik import board_parts
 from branik.fault_kinds import BARRIER_DEADLINE_S, DARK_LAMP_EXTRA_S, WATCHDOG_S
 from branik.judge.cause import Cause
+from branik.judge.dependence import passed_at_stop_s
 from branik.judge.evidence import Evidence
 from branik.judge.rail_side import DROP_S
 from branik.judge.visits import Visit
@@ -132,6 +133,8 @@ def _unseen_train(seen: Evidence, visit: Visit, arrival_s: float) -> Excuse | No
         return Excuse("the train had reversed between points", reversals[-1] + DROP_S)
     if visit.put_on:
         return Excuse("the train was put on the track between points", DROP_S)
+    if (passed_s := passed_at_stop_s(seen, visit, arrival_s)) is not None:
+        return Excuse("the train had passed its signal at stop", passed_s + DROP_S)
     blocked = widen(seen.blocked(f"{visit.track.name}.{visit.side(arrival_s)}"), KEY_S, KEY_S + DROP_S)
     if block := containing(blocked, visit.start_s):
         return Excuse("its approach was blocked", block[0] + KEY_S + DROP_S)

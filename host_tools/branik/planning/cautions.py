@@ -66,7 +66,8 @@ def delay_concerns(site: Site) -> Iterator[Concern]:
 def _auto_off(site: Site) -> Iterator[Concern]:
     if site.auto_off_s is None:
         return
-    if site.rail_side.stop_near_road == "none":
+    signalled = {signal.approach for signal in site.rail_side.dependent_signal}
+    if site.rail_side.stop_near_road == "none" and signalled != set(site.approaches()):
         yield Concern(
             "auto_off_s",
             "no signal or 2000 Hz magnet near the road holds a train that starts again after a switch-off. "
@@ -110,7 +111,7 @@ def _strike_in(site: Site) -> Iterator[Concern]:
 
 
 def _rail_side(site: Site) -> Iterator[Concern]:
-    if not site.rail_side.control_signals:
+    if not site.rail_side.plans_control_signals:
         return
     if site.line_speed_kmh > CONTROL_SIGNAL_KMH:
         yield Concern(
@@ -118,7 +119,7 @@ def _rail_side(site: Site) -> Iterator[Concern]:
             f"control signals are for lines of up to {CONTROL_SIGNAL_KMH} km/h, not {site.line_speed_kmh:g}. "
             "Report the crossing's state to a station or to the block instead.",
         )
-    if site.rail_side.automatic_block:
+    if site.rail_side.has_block:
         yield Concern(
             "rail_side.control_signals",
             "on a line with automatic block, a clear block signal can contradict a control signal. "

@@ -46,14 +46,18 @@ def _devices(site: Site, entry: Entry, braking_m: float | None, in_station: bool
 
     first_m, rule, devices = registered_m, f"{MAGNET_AFTER_STRIKE_IN_S} s or more past strike-in", []
     least_m, most_m = SIGNAL_AFTER_STRIKE_IN_M
-    if site.rail_side.control_signals:
+    if site.rail_side.plans_control_signals:
         first_m = max(strike_in_m - most_m, braking_m) if braking_m else strike_in_m - least_m
     lack = too_short if first_m < last_m + LEAST_APART_M else None
-    if braking_m and site.rail_side.control_signals and (short_m := braking_m + least_m - strike_in_m) > 0:
+    if (
+        braking_m
+        and site.rail_side.plans_control_signals
+        and (short_m := braking_m + least_m - strike_in_m) > 0
+    ):
         lack = f"move the strike-in {math.ceil(short_m)} m out"
     elif braking_m and braking_m > first_m:
         lack = f"move the strike-in {math.ceil(braking_m - first_m)} m out"
-    if site.rail_side.control_signals:
+    if site.rail_side.plans_control_signals:
         devices.append(placed("control signal", first_m, f"{least_m} to {most_m} m past strike-in", lack))
         rule = "at the control signal"
     devices.append(placed("1000 Hz", first_m, rule, lack))

@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from branik import wiring
 from branik.applications import CROSSING, load_installation
 from branik.site.barriers import BarrierPair, Barriers
 from branik.site.detection import Detection
@@ -115,8 +116,11 @@ class Site(Table):
     )
     rail_side: RailSide = Field(
         default_factory=RailSide,
-        description="Facts for `branik check` and `branik plan`. They change nothing in the controller.",
+        description="Signals and magnets for trains, and lines to a station or the block.",
     )
+
+    def board(self) -> wiring.Controller:
+        return wiring.with_rail_side() if self.rail_side.is_wired else wiring.controller()
 
     def track_named(self, name: str) -> Track:
         return next(track for track in self.track if track.name == name)
@@ -262,6 +266,12 @@ class Site(Table):
                         f"gives less than warning_s {self.warning_s:g} at {speed_kmh:g} km/h. Move it to at "
                         f"least {math.ceil(needed_m - ROUNDING)} m from P2 or P3, or lower speed_kmh.",
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _rail_side_fits(self) -> Self:
+        for refusal in self.rail_side.refusals(self):
+            raise refusal
         return self
 
 

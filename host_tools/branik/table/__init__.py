@@ -5,7 +5,7 @@ from typing import Any
 
 from branik import wiring
 from branik.site import Site
-from branik.table import boards, road, tracks
+from branik.table import boards, rail_side, road, tracks
 from branik.table.road import REFERENCE_TOLERANCE_MV, ms
 
 Table = dict[str, Any]
@@ -66,7 +66,7 @@ def detection_table(site: Site) -> Table:
 
 
 def crossing_table(site: Site) -> Table:
-    board = wiring.controller()
+    board = site.board()
     delay = site.speed_delay
     return {
         "cycle_ms": CYCLE_MS,
@@ -80,6 +80,7 @@ def crossing_table(site: Site) -> Table:
             "lamp": site.lamps(),
             "barrier": site.booms(),
             "approach": site.approaches(),
+            **rail_side.control_lamp_names(site),
         },
         "wiring": boards.system_wiring(board),
         **detection_table(site),
@@ -87,9 +88,10 @@ def crossing_table(site: Site) -> Table:
         **road.barriers_table(site),
         **road.meters_table(site),
         **road.fittings_table(site),
+        **rail_side.rail_side_table(site),
         "disturbances": road.disturbances(site),
-        # Journal and console leave half of the cycle free, or three tenths on a large site.
-        "spare_until_us": 13_100 if _is_large(site) else 9_100,
+        # Journal and console leave half the cycle free, or three tenths on a large site or with a rail side.
+        "spare_until_us": 13_100 if _is_large(site) or site.rail_side.is_wired else 9_100,
         # Two long trains that cross at once leave some 200 wheels waiting.
         "announcements": 128 * max(len(site.track), 2),
         "sections": len(site.sections()),

@@ -52,6 +52,9 @@ class _Picos(EmulatedPicos):
         (folder / "B" / "pico.bin").write_bytes(b"".join(held.files[path] for path in label["files"]))
         (folder / "B" / LABEL).write_text(json.dumps(label | {"files": ["pico.bin"]}))
 
+    def beside(self, site: Installation, folder: Path) -> Picos:
+        return self._virtual.beside(site, folder)
+
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
         if role != "A":
             command, config = self._virtual.launch(role)

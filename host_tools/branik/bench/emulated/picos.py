@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from branik.applications import Installation
+from branik.bench.conditions import Picos
 from branik.image import uf2
 from branik.image.build import uf2_for
 from branik.image.contents import roles_of
@@ -18,9 +19,12 @@ class EmulatedPicos:
     lookahead_us = 1000
 
     def __init__(self, site: Installation, folder: Path, runtime: bytes) -> None:
-        self._folder = folder
+        self._folder, self._stock = folder, runtime
         for role in roles_of(site):
             (folder / f"flash-{role}.bin").write_bytes(uf2.flash_after(uf2_for(site, role, runtime)))
+
+    def beside(self, site: Installation, folder: Path) -> Picos:
+        return EmulatedPicos(site, folder, self._stock)
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
         config = {"flash_path": str(self._folder / f"flash-{role}.bin"), "step_us": self.lookahead_us}

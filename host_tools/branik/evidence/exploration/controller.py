@@ -185,7 +185,7 @@ class Controller:
         sequence = crossing.sequence
         sequence.warning_ms = min(sequence.warning_ms, WARNING_TICKS * TICK_MS)
         sequence._phase_ms = min(sequence._phase_ms, _LONG_MS)
-        sequence.holds_until_ms = 0  # only the comparison reads it
+        sequence.holds_until_ms = sequence.was_briefly_open = 0  # only the comparison reads them
         for travel in crossing.barriers._travels:
             travel._travel_ms = min(travel._travel_ms, _LONG_MS)
             if travel.arrived == travel.booms:

@@ -40,7 +40,11 @@ PLANTED = (
         "A train that was switched off is protected as soon as the lights are on",
         rules.TRUTHFUL,
         Bounds(((2,),), ("automatic switch-off",)),
-        Edit("crossing.approach", "self._was_switched_off = True", "pass"),
+        Edit(
+            "crossing.approach",
+            "= SWITCHED_OFF\n                    self.has_waited = True",
+            "= SWITCHED_OFF",
+        ),
     ),
     Planted(
         "The road opens without the partner's vote",

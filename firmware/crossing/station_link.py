@@ -1,0 +1,165 @@
+"""The crossing's end of the line to a station or a block hut: what it takes from there, and tells it."""
+
+from micropython import const
+
+from crossing import causes, events, keys
+from crossing.approach import DUE
+from crossing.dependence import DependentSignal
+from crossing.messages import ASKED_PAGE, PAGE_AT, PAGE_MASK
+from crossing.sequence import OPEN
+from crossing_line import messages
+from detection.section import CLEAR, DISTURBED
+from vital.events import DISTURBANCE_COUNTER, FAULT_COUNTER
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from crossing.crossing import Crossing
+    from vital.alarms import Alarms
+    from vital.image import Table
+    from vital.journal import Journal
+
+NO_LINE = const(-1)  # stands for the far end's page while the line is down
+_PARTNER_ASKED_MS = const(1000)  # for which its word stands: six of its pages
+_SUPPLIES = (
+    (causes.DOOR_OPEN, messages.DOOR_OPEN),
+    (causes.BATTERY_LOW, messages.BATTERY_LOW),
+    (causes.MAINS_LOST, messages.MAINS_LOST),
+    (causes.CHARGER_LOST, messages.CHARGER_LOST),
+)
+
+
+class StationLink:
+    def __init__(self, table: "Table", crossing: "Crossing", alarms: "Alarms", journal: "Journal") -> None:
+        self.sections = 0  # the page that tells of them
+        self.asks = self.released = 0
+        self._crossing = crossing
+        self._alarms = alarms
+        self._journal = journal
+        self._signals = [DependentSignal(own, crossing) for own in table["signals"]]
+        self._routes = sum(signal.bit for signal in self._signals if signal.closes_road)
+        self._reset_wait_ms: int = table["reset_wait_ms"]
+        self._order = self._axles = self._still_ms = self._partner_asked_ms = 0
+        self._command = NO_LINE
+        self._coming = 0  # a bit for each approach whose train or route holds the road
+        self._was_prolonged = False
+        self._raised = self._news = 0
+        self._may_reset = False
+
+    def hear(self, order: int, elapsed_ms: int) -> None:
+        """`order` is 0 while the line is down."""
+        crossing = self._crossing
+        asks = order >> messages.ASKS_AT & 255
+        if order != self._order:
+            self._order = order
+            for signal in self._signals:
+                signal.hear(order >> messages.AT_STOP_AT, asks, order >> messages.OCCUPIED_AT)
+        if order & messages.CONTACTS_AGREE:
+            self._alarms.report(causes.SIGNAL_CONTACTS)
+        if asks != self.asks:
+            self.asks = asks
+            self._journal.record(events.SIGNALS, asks, self.released)
+        if crossing.commands.prolonged or self._was_prolonged:
+            self._prolong()
+        if self._partner_asked_ms > 0:
+            self._partner_asked_ms -= elapsed_ms
+        crossing.is_asked = asks & self._routes != 0 or crossing.commands.prolonged
+        crossing.partner_is_asked = self._partner_asked_ms > 0
+        self._watch_sections(elapsed_ms)
+
+    def hear_partner(self, page: int) -> None:
+        """Its line may work while ours does not."""
+        if page >> PAGE_AT & PAGE_MASK == ASKED_PAGE:
+            self._partner_asked_ms = _PARTNER_ASKED_MS
+
+    def hear_command(self, page: int) -> None:
+        """One that stands already when the line comes up is old."""
+        is_new = page != self._command and self._command != NO_LINE
+        self._command = page
+        command = (page >> messages.COMMAND_AT & messages.COMMAND_MASK) - 1
+        if not is_new or page == NO_LINE or command == keys.NONE:
+            return
+        selected = page >> messages.SELECTED_AT & messages.SELECTED_MASK
+        if command == messages.PROLONG:
+            self._begin_prolonging()
+        elif messages.OFFERED >> command & 1 and (command != keys.BASIC_STATE or self._may_reset):
+            self._crossing.commands.carry_out(command, selected, events.PANEL)
+        else:
+            self._journal.record(events.COMMAND, command, selected - 1, False, events.PANEL)
+
+    def report(self, healthy: bool, disturbed: bool) -> int:
+        crossing = self._crossing
+        released = 0
+        if self.asks:
+            for signal in self._signals:
+                if signal.is_released(healthy):
+                    released |= signal.bit
+        if released != self.released:
+            self.released = released
+            self._journal.record(events.SIGNALS, self.asks, released)
+        self._may_reset = self._still_ms >= self._reset_wait_ms and (self.sections != 0 or not healthy)
+        barriers = crossing.barriers
+        word = (
+            messages.HEALTHY * healthy
+            | messages.DISTURBED * disturbed
+            | messages.WARNING * (crossing.sequence.phase != OPEN)
+            | messages.BARRIERS_UP * (0 < barriers.up == barriers.booms)
+            | messages.BARRIERS_DOWN * (0 < barriers.down == barriers.booms)
+            | messages.RESET_ALLOWED * self._may_reset
+            | messages.PROLONGED * crossing.commands.prolonged
+            | messages.SWITCHED_ON * crossing.commands.switched_on
+            | released << messages.RELEASED_AT
+            | crossing.commands.blocked << messages.BLOCKED_AT
+        )
+        if self._alarms.count:
+            word |= self._troubles()
+        return word | self._news << messages.NEWS_AT
+
+    def _troubles(self) -> int:
+        raised = (self._journal.counter(FAULT_COUNTER) & 255) + (
+            self._journal.counter(DISTURBANCE_COUNTER) & 255
+        )
+        if raised != self._raised:
+            self._raised = raised
+            self._news = self._news + 1 & messages.NEWS_MASK
+        flags = 0
+        for cause, flag in _SUPPLIES:
+            if self._alarms.persists(cause):
+                flags |= flag
+        return flags
+
+    def _watch_sections(self, elapsed_ms: int) -> None:
+        """From afar nobody sees the track, so the basic state waits until nothing has moved for long."""
+        sections = axles = 0
+        for section in self._crossing.sections:
+            if section.state != CLEAR:
+                axles = 3 * axles + section.axles & 0xFFFFFF
+                sections |= 1 << messages.OCCUPIED_SECTIONS_AT + section.number
+                if section.state == DISTURBED:
+                    sections |= 1 << messages.DISTURBED_SECTIONS_AT + section.number
+        if sections != self.sections or axles != self._axles:
+            self.sections = sections
+            self._axles = axles
+            self._still_ms = 0
+        elif self._still_ms < self._reset_wait_ms:
+            self._still_ms += elapsed_ms
+
+    def _begin_prolonging(self) -> None:
+        """It keeps a closed road closed; `switch_on` is for an open one."""
+        if self._crossing.sequence.phase != OPEN and not self._crossing.commands.prolonged:
+            self._crossing.commands.prolonged = True
+            self._coming = 255
+
+    def _prolong(self) -> None:
+        """It ends when one more train, or its route, holds the road by itself."""
+        commands = self._crossing.commands
+        coming = self.asks & self._routes
+        for track in self._crossing.tracks:
+            for approach in track.approaches:
+                if approach.mode == DUE and approach.inbound and not approach.is_blocked:
+                    coming |= 1 << approach.number
+        if coming & ~self._coming:
+            commands.prolonged = False
+        self._coming = coming
+        if commands.prolonged != self._was_prolonged:
+            self._was_prolonged = commands.prolonged
+            self._journal.record(events.PROLONGED, commands.prolonged)

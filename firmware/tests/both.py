@@ -1,0 +1,65 @@
+"""Both systems of a crossing, stepped together over one pair of booms and their lamps."""
+
+from crossing import events
+from crossing.crossing import NO_VOTE
+from crossing.sequence import OPEN
+from doubles import raised
+from line import Line
+from tables import TRACK
+
+# In cycles of 20 ms: a hold of 10, a pre-ring of 10 with the lights' lead, and 5 for a boom to travel.
+BARRIERS = {"pre_ring_s": 0.11, "lower_s": [0.1, 0.2], "raise_s": [0.1, 0.2]}
+DELAY = {"max_delay_s": 3, "max_acceleration_ms2": 0}
+TWO_TRACKS = [TRACK, TRACK | {"name": "2"}]
+TRAVEL = 5
+
+
+class Both:
+    def __init__(self, barriers=BARRIERS, settle=30, **site):
+        site = {"hold_s": 0.2, "barriers": barriers and BARRIERS | barriers} | site
+        self.systems = self.a, self.b = Line(0, **site), Line(1, **site)
+        self.height = 0  # of the one pair of booms
+        self.intact, self.road_is_clear, self.lamps_work, self.link_is_up = 3, True, True, True
+        self.run(settle)
+        assert self.phases() == [OPEN, OPEN]
+        for system in self.systems:
+            system.journal.records.clear()
+            system.journal.counters.clear()
+
+    def run(self, cycles=1, elapsed_ms=20, systems=None):
+        for _ in range(cycles):
+            is_held = self.a.crossing.sequence.holds & self.b.crossing.sequence.holds
+            self.height = min(self.height + 1, TRAVEL) if is_held else max(self.height - 1, 0)
+            for system in systems or self.systems:
+                self._cycle(system, elapsed_ms, is_new=not systems)
+        return self.phases()
+
+    def _cycle(self, system, elapsed_ms, is_new):
+        crossing, partner = system.crossing, self.systems[system is self.a]
+        vote = partner.crossing.vote if self.link_is_up else NO_VOTE
+        system.alarms.step(elapsed_ms)
+        crossing.sense(3 * (self.height == TRAVEL), 3 * (self.height == 0), self.intact, self.road_is_clear)
+        currents = crossing.lamps.currents
+        for lamp in range(currents.count):
+            is_lit = self.lamps_work and crossing.signals.shown >> lamp & 1
+            currents.readings[lamp] = system.table["lamp_limits"][2] * is_lit
+        crossing.watch(vote, is_new, elapsed_ms)
+        healthy = self.link_is_up and not system.alarms.faults and not partner.alarms.faults
+        crossing.decide(healthy, False, vote, is_new, elapsed_ms)
+
+    def roll(self, *where):
+        for system in self.systems:
+            system.roll(*where)
+
+    def command(self, command, selected=0, systems=None):
+        for system in systems or self.systems:
+            system.crossing.commands.carry_out(command, selected, events.KEY)
+
+    def phases(self):
+        return [system.crossing.sequence.phase for system in self.systems]
+
+    def protected(self):
+        return [system.crossing.protected for system in self.systems]
+
+    def alarms(self):
+        return raised(self.a.alarms) | raised(self.b.alarms)

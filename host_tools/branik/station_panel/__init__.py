@@ -1,0 +1,1 @@
+"""The station panel: a second pair, which shows a crossing and passes on what its signals say."""

@@ -1,0 +1,68 @@
+"""The station panel, as one of the applications."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from branik.applications import Application
+from branik.textfile import Table
+
+if TYPE_CHECKING:
+    from branik.bench.pair import SimulatedPair
+    from branik.bench.stand import Stand
+    from branik.journal.meanings import Dialect
+    from branik.station_panel.site import PanelSite
+
+_CYCLE_MS = 20
+_SPARE_UNTIL_US = 9000
+
+
+class StationPanel(Application):
+    name = "panel"
+    packages = ("crossing_line",)
+    modules = ("crossing/__init__.py", "crossing/keys.py")
+
+    def site_model(self) -> type[Table]:
+        from branik.station_panel.site import PanelSite
+
+        return PanelSite
+
+    def table(self, site: "PanelSite") -> dict[str, Any]:
+        from branik import firmware_modules
+        from branik.names import words
+        from branik.table import boards
+
+        board, crossing = self.board(site), site.site
+        end = firmware_modules.load("crossing_line.messages").STATION_END
+        approaches = crossing.approaches()
+        return {
+            **boards.platform_table(self.name, board, _CYCLE_MS, _SPARE_UNTIL_US),
+            **boards.lines_table(board, [(0, end, boards.crossing_line_name(crossing.name))]),
+            "signals": sum(1 << approaches.index(s.approach) for s in crossing.rail_side.dependent_signal),
+            "names": {
+                "site": [site.name],
+                "track": [track.name for track in crossing.track],
+                "approach": approaches,
+                "indicator": ["disturbance", "fault"],
+                "button": [name or "-" for name in words(firmware_modules.load("panel.buttons").BUTTONS)],
+            },
+        }
+
+    def journal(self) -> "Dialect":
+        from branik.station_panel.journal import DIALECT
+
+        return DIALECT
+
+    def check(self, site: "PanelSite", as_json: bool) -> None:
+        from branik.station_panel.check import print_panel
+
+        print_panel(site, as_json)
+
+    def exercise(
+        self, stand: "Stand", site: "PanelSite", measure: Callable[["SimulatedPair", float], None]
+    ) -> list[str]:
+        from branik.station_panel.exercise import exercise
+
+        return exercise(stand, site, measure)
+
+
+APPLICATION = StationPanel()
