@@ -1,12 +1,12 @@
 """The interlocking's causes: codes 32 to 63, written as in `vital.causes`. Failed equipment stops no pair."""
 
 STATES_DIFFER = 32
-"""Fault (page).
+"""Fault (word).
 The two systems disagree about a route, a point or a line.
 Compare both journals, then reset the faults."""
 
 INPUTS_DIFFER = 33
-"""Fault (page).
+"""Fault (word).
 The two systems read a contact differently.
 Compare the inputs report of both, and mend the wire."""
 

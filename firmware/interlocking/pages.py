@@ -19,20 +19,20 @@ if TYPE_CHECKING:
 
 class Pages:
     def __init__(
-        self, latches: "list[Word]", contacts: "list[Word]", locks: "list[Word]", alarms: "Alarms"
+        self, contacts: "list[Word]", locks: "list[Word]", latches: "list[Word]", alarms: "Alarms"
     ) -> None:
-        self._words = latches + contacts + locks
-        self._latches = len(latches)
-        self._first_lock = len(latches) + len(contacts)
+        self._words = contacts + locks + latches
+        self._first_lock = len(contacts)
+        self._first_latch = len(contacts) + len(locks)
         self._alarms = alarms
-        self._sent = [0] * len(latches)
-        self._differences = [Steady() for _ in self._words]
+        self._sent = [0] * len(self._words)
+        self._differences = [Steady() for _ in range(self._first_latch)]
         self._wrong_contacts = 0  # a bit for each page
         self._turn = 0
 
     def next_page(self) -> int:
         """A latch that has changed goes first."""
-        for number in range(self._latches):
+        for number in range(self._first_latch, len(self._words)):
             if (value := self._read(number)) != self._sent[number]:
                 self._sent[number] = value
                 return number << messages.PAGE_AT | value
@@ -40,14 +40,14 @@ class Pages:
         return self._turn << messages.PAGE_AT | self._read(self._turn)
 
     def hear(self, number: int, value: int, healthy: bool) -> None:
-        if number >= len(self._words):
+        if not 0 <= number < len(self._words):
             return
         own = self._read(number)
-        if number < self._latches:
-            setattr(self._words[number][0], self._words[number][1], own | value)
-        elif number < self._first_lock:
+        if number < self._first_lock:
             differs = self._differences[number].step(own ^ value) != 0
             self._wrong_contacts = self._wrong_contacts & ~(1 << number) | differs << number
+        elif number >= self._first_latch:
+            setattr(self._words[number][0], self._words[number][1], own | value)
         # A failed pair's locks mean nothing, and the reset clears them.
         elif self._differences[number].step(own ^ value if healthy else 0):
             self._alarms.report(causes.STATES_DIFFER, number)

@@ -71,7 +71,7 @@ class Points:
         for number in range(len(self.groups)):
             bit = 1 << number
             if bit & astray:
-                astray_ms = self._astray_ms[number] + elapsed_ms if bit & self._astray else 0
+                astray_ms = elapsed_ms + (self._astray_ms[number] if bit & self._astray else 0)
                 self._astray_ms[number] = astray_ms
                 if astray_ms >= (self._cutoff_ms if bit & self.running else _ASTRAY_MS):
                     self.failed |= bit

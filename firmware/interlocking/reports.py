@@ -4,6 +4,7 @@ from micropython import const
 
 from interlocking import events, orders, refusals
 from interlocking.handshake import NO_ORDER
+from interlocking.words import SERVICE_KEY
 from vital.events import COUNTERS
 
 TYPE_CHECKING = const(False)
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from vital.system import System
 
 _DIGITS = b"0123456789abcdefg"
+_STATUS = (b"healthy", b"disturbance", b"service_key")
 _FIXED_ROWS = const(7)
 
 
@@ -27,6 +29,33 @@ class Reports:
         console.report(b"state", b"sections, points, signals, lines and set routes", rows, self._state)
         console.report(b"desk", b"the next serial number, the last verdict, and what is due", 1, self._desk)
         console.report(b"counters", b"protected commands requested, faults", protected + 2, self._counters)
+        console.report(b"status", b"the station at a glance", len(_STATUS), self._status)
+        self._names = [
+            (kind.encode(), [name.encode() for name in own])
+            for kind, own in system.image.site["names"].items()
+        ]
+        rows = sum(len(own) for _, own in self._names)
+        console.report(
+            b"names", b"what the numbers in orders, faults and journal stand for", rows, self._name
+        )
+
+    def _status(self, out: "Writer", index: int) -> None:
+        station = self._station
+        out.text(b"item", _STATUS[index])
+        if index == 0:
+            out.flag(b"value", station.healthy)
+        elif index == 1:
+            out.flag(b"value", station.indications.faults | station.indications.disturbances)
+        else:
+            out.flag(b"value", station.cabinet & SERVICE_KEY)
+
+    def _name(self, out: "Writer", index: int) -> None:
+        for kind, names in self._names:
+            if 0 <= index < len(names):
+                out.text(b"kind", kind)
+                out.number(b"number", index)
+                out.text(b"name", names[index])
+            index -= len(names)
 
     def _state(self, out: "Writer", index: int) -> None:
         station = self._station

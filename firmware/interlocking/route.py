@@ -25,6 +25,7 @@ class Route:
         self.block: Block | None = blocks[row["line"]] if "line" in row else None
         self.limited: int = row["limited"]
         self.path: list[int] = row["path"]  # the section before the signal, then each in turn
+        self._leaves: list[int] = row["leaves"]  # what must be clear to release each of them
         self.over: int = row["over"]  # all of those but the first
         self.clear: int = row["clear"]
         self.guards: int = row["guards"]  # signals that protect its flank
@@ -81,7 +82,7 @@ class Route:
             self.enter(RELEASING if self.state == RELEASING else STOPPED)
         while self.front > self.released and not occupied & path[self.front]:
             self.front -= 1
-        while self.released + 1 < self.front and not occupied & path[self.released + 1]:
+        while self.released + 1 < self.front and not occupied & self._leaves[self.released]:
             self.released += 1
         if self.front == last and self.released == last - 1:
             self.enter(ARRIVED)

@@ -43,13 +43,15 @@ class Station:
         self.operators = Operators(table, self.commands, journal)
         self.handshake = Handshake(not self._leads, self.operators, journal)
         self.reception = Reception(serial, self.operators.digests, self.handshake, journal)
+        contacts: list[Word] = [(sections, "occupied"), (points, "straight"), (points, "diverging")]
+        contacts.append((self, "cabinet"))
+        locks: list[Word] = [(points, "wanted"), (self.routes, "held")]
         latches: list[Word] = [(points, "trailed"), (points, "failed"), (sections, "barred")]
         latches += [(bank, name) for bank in self.signals.banks for name in ("lost", "on_spare")]
-        latches += [(block, "irregular") for block in self.blocks]
-        contacts: list[Word] = [(sections, "occupied"), (points, "straight"), (points, "diverging")]
-        locks: list[Word] = [(points, "wanted"), (self.routes, "held")]
-        locks += [(block, "linked_direction") for block in self.blocks]
-        self._pages = Pages(latches, contacts + [(self, "cabinet")], locks, alarms)
+        for block in self.blocks:
+            locks.append((block, "linked_direction"))
+            latches.append((block, "irregular"))
+        self._pages = Pages(contacts, locks, latches, alarms)
         self._release_ms: int = table["release_ms"]
         self._usual_switches: int = table["switches"]
         self._grant_pause_ms = 0
@@ -94,8 +96,7 @@ class Station:
     def _hear(self, vote: int, page: int, elapsed_ms: int) -> None:
         """A latch that was sent before an order cleared it is heard before that order's answer."""
         number = page >> messages.PAGE_AT
-        if 0 <= number < messages.PROOF_PAGE:
-            self._pages.hear(number, page & messages.DATA_MASK, self.healthy)
+        self._pages.hear(number, page & messages.DATA_MASK, self.healthy)
         self._pages.report()
         self.handshake.hear_vote(vote, elapsed_ms)
         if number == messages.PROOF_PAGE:

@@ -6,6 +6,7 @@ from branik.applications import Application
 
 if TYPE_CHECKING:
     from branik.interlocking.site import Station
+    from branik.journal.meanings import Dialect
 
 
 class Interlocking(Application):
@@ -21,6 +22,11 @@ class Interlocking(Application):
         from branik.interlocking.table import station_table
 
         return station_table(site)
+
+    def journal(self) -> "Dialect":
+        from branik.interlocking.journal import DIALECT
+
+        return DIALECT
 
     def check(self, site: "Station", as_json: bool) -> None:
         from branik.interlocking.review import print_review

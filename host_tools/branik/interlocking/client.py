@@ -1,5 +1,6 @@
 """An operator's side of a station's console: commands and state, by the names in the station's file."""
 
+from branik import firmware_modules
 from branik.console_client import ConsoleClient, Refused
 from branik.errors import UserError
 from branik.interlocking import passwords
@@ -11,6 +12,7 @@ from branik.interlocking.state import DeskState, State, desk_of, state_of
 STEPS = [step.decode() for step in orders.STEPS]
 _MOST_POLLS = 200  # the pair gives a verdict within a second
 _TRIES = 4  # when the other console, or the block itself, gives an order at the same moment
+_SERIALS = firmware_modules.load("interlocking.reception").SERIALS
 _NO_KEY = [0, 0, 0]
 _NOT_TAKEN = (refusals.BUSY, refusals.WRONG_SERIAL)  # after a restart, say: the order can be sent again
 
@@ -94,5 +96,9 @@ class StationClient(Operating):
             desk = self.console.fields("desk")
             if not desk["busy"]:
                 self._serial = desk["serial"]
-                return int(refusals.BUSY if not_taken else desk["verdict"])
+                if not_taken:
+                    return int(refusals.BUSY)
+                if desk["serial"] == (serial + 1) % _SERIALS:  # or else it has restarted meanwhile
+                    return int(desk["verdict"])
+                break
         return int(refusals.NO_ANSWER)

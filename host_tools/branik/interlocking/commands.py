@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from branik import firmware_modules
 from branik.errors import UserError
 from branik.interlocking.numbering import Numbering, orders
+from branik.names import Names, pick
 from branik.textfile import quoted, suggestion
 
 refusals = firmware_modules.load("interlocking.refusals")
@@ -107,34 +108,25 @@ def numbers_of(numbers: Numbering, command: str, target: str) -> tuple[int, int]
     return known.code, targets.index(target)
 
 
-def name_at(names: list[str], number: int) -> str:
-    """Another station's or a newer firmware's numbers are shown as they are."""
-    return names[number] if 0 <= number < len(names) else f"#{number}"
-
-
-def order_of(numbers: Numbering | None, order: int) -> Order:
-    command = name_at(list(COMMANDS), order & orders.COMMAND_MASK)
+def order_of(names: Numbering | Names, order: int) -> Order:
+    command = pick(list(COMMANDS), order & orders.COMMAND_MASK)
     operator = order >> orders.OPERATOR_AT & orders.OPERATOR_MASK
-    kind = COMMANDS[command].kind if command in COMMANDS else None
-    targets = numbers.targets(kind) if numbers and kind is not None else [""] * (kind == orders.NOTHING)
+    kind = COMMANDS[command].target if command in COMMANDS else ""
     return Order(
         orders.STEPS[order >> orders.STEP_AT & 3].decode(),
-        "automatic"
-        if operator == orders.AUTOMATIC
-        else name_at(numbers.operators if numbers else [], operator),
+        "automatic" if operator == orders.AUTOMATIC else names.of("operator", operator),
         command,
-        name_at(targets, order >> orders.TARGET_AT & orders.TARGET_MASK),
+        kind and names.of(kind, order >> orders.TARGET_AT & orders.TARGET_MASK),
     )
 
 
-def verdict_of(numbers: Numbering | None, verdict: int) -> Verdict:
+def verdict_of(names: Numbering | Names, verdict: int) -> Verdict:
     reason = verdict & refusals.REASON_MASK
     if not reason:
         return Verdict()
     if reason not in _REASONS:
         return Verdict(f"reason_{reason}", f"reason {reason}")
     why: str = refusals.TEXTS[reason].decode()
-    kind = {"route": orders.ROUTE, "section": orders.SECTION, "point": orders.POINT}.get(why.split()[-1])
-    if kind is not None:
-        why += " " + name_at(numbers.targets(kind) if numbers else [], verdict >> refusals.ELEMENT_AT)
+    if (kind := why.split()[-1]) in ("route", "section", "point"):
+        why += " " + names.of(kind, verdict >> refusals.ELEMENT_AT)
     return Verdict(_REASONS[reason], why)

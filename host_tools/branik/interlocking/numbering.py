@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from branik import firmware_modules
+from branik import firmware_modules, names
 from branik.textfile import Refusal
 
 if TYPE_CHECKING:
@@ -20,13 +20,10 @@ KINDS = {
     "distant": aspects.DISTANT,
     "repeater": aspects.REPEATER,
 }
+FIXED_NAMES = {"group": names.words(orders.GROUPS), "switch": names.words(orders.SWITCHES)}
 MOST_SIGNALS = 3 * words.SIGNALS_A_WORD
 MOST_ROUTES = 32  # what the heap holds with 40 KB to spare
 MOST_RUNS = orders.TARGET_MASK + 1 - MOST_ROUTES
-
-
-def _decoded(names: Iterable[bytes]) -> list[str]:
-    return [name.decode() for name in names]
 
 
 class Numbering:
@@ -41,8 +38,19 @@ class Numbering:
         self.runs = list(station.routes.through_runs)
         self.lines = [one.name for one in station.line]
         self.operators = [one.name for one in station.operator]
-        self.groups = _decoded(orders.GROUPS)
-        self.switches = _decoded(orders.SWITCHES)
+        self.groups = FIXED_NAMES["group"]
+        self.switches = FIXED_NAMES["switch"]
+        self.of_site = {
+            "section": self.sections,
+            "point": self.machines,
+            "signal": self.signals,
+            "route": self.routes + self.runs,
+            "line": self.lines,
+            "operator": self.operators,
+        }
+
+    def of(self, kind: str, number: int) -> str:
+        return names.pick({**self.of_site, **FIXED_NAMES}[kind], number)
 
     def targets(self, kind: int) -> list[str]:
         """Those of a command, by its kind in the firmware's `orders`."""
@@ -59,8 +67,8 @@ class Numbering:
         }[kind]
 
 
-def mask(numbered: list[str], names: Iterable[str]) -> int:
-    return sum(1 << numbered.index(name) for name in set(names))
+def mask(numbered: list[str], chosen: Iterable[str]) -> int:
+    return sum(1 << numbered.index(name) for name in set(chosen))
 
 
 def named(numbered: list[str], bits: int) -> list[str]:

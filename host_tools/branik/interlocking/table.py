@@ -50,6 +50,7 @@ class _Compiler:
         routes = station.routes.routes
         groups = [self._group(self._leader[name]) for name in numbers.machines]
         return {
+            "names": {"site": [station.name], **numbers.of_site},  # labels; nothing is decided by them
             "neighbours": [self._neighbours(name) for name in numbers.sections],
             "groups": [mask(numbers.machines, group) for group in groups],
             "machine_sections": [self._sections(self._lies_in[name] for name in group) for group in groups],
@@ -108,10 +109,14 @@ class _Compiler:
         line = [station.lines[route.end].section] if route.kind == "exit" else []
         ahead = [*route.sections, *line]
         stages = [self._held(route, ahead[released:]) for released in range(len(ahead))]
+        leaves = [self._sections([name]) for name in ahead]
+        if route.kind == "entry":  # from a station track, a train may leave wagons behind
+            leaves[0] |= self._sections([route.berth])
         row = {
             "signal": numbers.signals.index(route.start),
             "limited": int(route.limited),
             "path": [self._sections([name]) for name in (route.berth, *ahead)],
+            "leaves": leaves,
             "over": self._sections(ahead),
             "clear": self._sections([*route.clear, *line]),
             "guards": mask(numbers.signals, route.flank_signals),
