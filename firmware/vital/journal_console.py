@@ -39,7 +39,7 @@ def _encode(text: ptr8, record: ptr8, length: int, alphabet: ptr8) -> int:
     return at
 
 
-def _day_number(year: int, month: int, day: int) -> int:
+def day_number(year: int, month: int, day: int) -> int:
     """Days from 1970. Month 13 is next January."""
     if month < 3:
         year -= 1
@@ -106,8 +106,8 @@ class Commands:
         ms = 0 if words.count == 8 else words.number(8)
         if words.count > 9 or not (_FIRST_YEAR <= year <= _LAST_YEAR and 1 <= month <= 12 and 1 <= day <= 31):
             return _CLOCK_USAGE
-        day = _day_number(year, month, day)
-        if day >= _day_number(year, month + 1, 1):
+        day = day_number(year, month, day)
+        if day >= day_number(year, month + 1, 1):
             return _CLOCK_USAGE
         if not (0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 60 and 0 <= ms < 1000):
             return _CLOCK_USAGE

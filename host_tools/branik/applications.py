@@ -25,6 +25,7 @@ CROSSING = "crossing"
 _MODULES = {
     CROSSING: "branik.crossing",
     "panel": "branik.station_panel.application",
+    "autostop": "branik.autostop.application",
     "interlocking": "branik.interlocking.application",
 }
 
@@ -50,6 +51,7 @@ class RunOptions:
     can_log: Path | None = None
     report: Path | None = None
     vcd: Path | None = None
+    journal: Path | None = None
 
 
 class Application:
@@ -59,6 +61,7 @@ class Application:
     packages: tuple[str, ...] = ()  # of the firmware, besides the platform's and its own
     modules: tuple[str, ...] = ()  # single files of others
     has_rig = False
+    saves_journal = False  # whether its `run` takes --journal
 
     def site_model(self) -> type[Table]:
         raise NotImplementedError

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from branik.judge.visits import find_visits
 from branik.recording import Wheel
-from branik.result import Event, Result
+from branik.result import Event, Result, Violation
 from branik.scenario import Scenario, Value
 from branik.terminal import plain
 
@@ -64,20 +64,24 @@ def print_result(scenario: Scenario, result: Result, console: Console) -> None:
         "dim",
     )
     console.print()
-    console.print(_timeline(scenario, result))
+    console.print(rows_table(timeline_rows(scenario, result)))
     if result.wheels:
         console.print()
         console.print(_wheel_table(scenario, result))
     console.print()
     for note in result.notes:
         say(f"Note: {note}", "yellow")
-    for violation in result.violations:
-        say(f"{violation.t:.2f} s, {violation.rule}: {violation.message}", "red")
-    if count := len(result.violations):
-        say(f"FAIL: {count} violation{'s' * (count > 1)}", "bold red")
+    print_verdict(result.violations, len(scenario.expect), console)
+
+
+def print_verdict(violations: list[Violation], expectations: int, console: Console) -> None:
+    for violation in violations:
+        console.print(Text(plain(f"{violation.t:.2f} s, {violation.rule}: {violation.message}"), "red"))
+    if count := len(violations):
+        console.print(Text(f"FAIL: {count} violation{'s' * (count > 1)}", "bold red"))
     else:
-        met = f" and all {len(scenario.expect)} expectations met" if len(scenario.expect) > 1 else ""
-        say(f"PASS: every rule kept{met}", "bold green")
+        met = f" and all {expectations} expectations met" if expectations > 1 else ""
+        console.print(Text(f"PASS: every rule kept{met}", "bold green"))
 
 
 def timeline_rows(scenario: Scenario, result: Result) -> list[Row]:
@@ -90,12 +94,12 @@ def timeline_rows(scenario: Scenario, result: Result) -> list[Row]:
     return sorted(rows, key=lambda row: row[0])
 
 
-def _timeline(scenario: Scenario, result: Result) -> Table:
+def rows_table(rows: list[Row]) -> Table:
     table = Table(box=None, pad_edge=False)
     table.add_column("time s", justify="right", no_wrap=True)
     table.add_column("where", style="dim", overflow="fold")
     table.add_column("what happens", overflow="fold")
-    for t, who, what, style in timeline_rows(scenario, result):
+    for t, who, what, style in rows:
         table.add_row(f"{t:.2f}", Text(plain(who)), Text(plain(what), style))
     return table
 

@@ -67,9 +67,15 @@ def magnets(
         float | None, typer.Option(metavar="M", help="The line's braking distance, to check and place by.")
     ] = None,
     station: Annotated[bool, typer.Option("--station", help="In a station: 2000 Hz alone.")] = False,
+    vehicle: Annotated[
+        str, typer.Option(metavar="SITE", help="The vehicle whose regimes and brakes to reckon with.")
+    ] = "locomotive",
     as_json: AsJson = False,
 ) -> None:
-    """The positions of track magnets and control signals."""
+    """The positions of track magnets and control signals, and where they stop a train."""
+    from branik.autostop.braking import DRIVERS
+    from branik.autostop.vehicle import load_vehicle
+    from branik.planning import stopping
     from branik.planning.magnets import magnet_plans
     from branik.site import load_site
 
@@ -77,8 +83,11 @@ def magnets(
     if braking_m is not None:
         require_within("--braking-m", braking_m, 1, 5000)
     plans = magnet_plans(loaded, braking_m, station)
+    braked = load_vehicle(vehicle)
+    stops = [stop for plan in plans for stop in stopping.stops(plan, braked)]
+    shortfalls = stopping.shortfalls(stops)
     if as_json:
-        print_json(loaded, braking_m=braking_m, approaches=plans)
+        print_json(loaded, braking_m=braking_m, approaches=plans, stops=stops, shortfalls=shortfalls)
         return
     print_title(loaded)
     print_table(
@@ -91,3 +100,24 @@ def magnets(
     )
     if braking_m is None and not station:
         say("The 1000 Hz magnet must lie at braking distance or more. Give --braking-m to check.")
+    say()
+    say(f"Where a train stops if the crossing has failed ({braked.name}), by what its driver does:", "bold")
+    print_table(
+        ("approach", ">regime", ">km/h", *(f">{driver}" for driver in DRIVERS), ">2000 Hz\nstops from"),
+        (
+            (
+                plan.approach,
+                str(number),
+                f"{own[0].speed_kmh:g}",
+                *(stopping.in_words(stop.before_road_m) for stop in own),
+                f"{stopping.last_magnet_kmh(plan, regime)} km/h",
+            )
+            for plan in plans
+            for number, regime in enumerate(braked.regime, 1)
+            if (own := stopping.stops(plan, braked, (number,)))
+        ),
+    )
+    for sentence in shortfalls:
+        say(sentence, "yellow")
+    if not shortfalls:
+        say("The magnets stop each of these trains short of the road.", "green")

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from branik.errors import UserError
+
 if TYPE_CHECKING:
     from branik.applications import RunOptions
     from branik.scenario import Scenario
@@ -49,6 +51,10 @@ def run(
         Path | None,
         typer.Option(metavar="F.vcd", help="Save the wires and signals as a trace for PulseView."),
     ] = None,
+    journal: Annotated[
+        Path | None,
+        typer.Option(metavar="F.json", help="Save the autostop's recorder, for 'branik log'."),
+    ] = None,
 ) -> None:
     """Play a scenario against the pair and judge it."""
     from branik.applications import RunOptions, load_any_scenario
@@ -59,7 +65,15 @@ def run(
         check_writable(report, "--report", ".html", ".htm")
     if vcd:
         check_writable(vcd, "--vcd", ".vcd")
-    options = RunOptions(bench, as_json, interpreter and interpreter.value, runtime, can_log, report, vcd)
+    if journal:
+        if not application.saves_journal:
+            raise UserError(
+                "--journal: only a run of the autostop saves one. Use 'branik serve' and 'branik log'."
+            )
+        check_writable(journal, "--journal", ".json")
+    options = RunOptions(
+        bench, as_json, interpreter and interpreter.value, runtime, can_log, report, vcd, journal
+    )
     raise typer.Exit(0 if application.run(loaded, options) else 1)
 
 

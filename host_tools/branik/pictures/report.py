@@ -13,7 +13,7 @@ from branik.pictures.page import BENCH_MODEL, facts, long_table, notice, page, s
 from branik.pictures.run_lanes import run_lanes
 from branik.pictures.train_graph import train_graph
 from branik.recording import Recording
-from branik.result import Result
+from branik.result import Result, Violation
 from branik.scenario import Scenario
 from branik.timeline import timeline_rows
 
@@ -39,13 +39,17 @@ def failed_test_page(test: str, scenario: Scenario, recording: Recording, reache
     return page(test, *head, *_body(scenario, recording, result, judged))
 
 
-def _verdict(result: Result) -> Iterator[Markup]:
-    count = len(result.violations)
+def verdict(violations: list[Violation]) -> Iterator[Markup]:
+    count = len(violations)
     words = f"FAIL: {count} violation{'s' * (count > 1)}" if count else "PASS: every rule kept"
-    yield tag("p", words, class_=f"verdict {result.verdict}")
+    yield tag("p", words, class_=f"verdict {'fail' if count else 'pass'}")
     if count:
-        rows = [(n, f"{v.t:.2f}", v.rule, v.message) for n, v in enumerate(result.violations, 1)]
+        rows = [(n, f"{v.t:.2f}", v.rule, v.message) for n, v in enumerate(violations, 1)]
         yield long_table((">no.", ">time s", "rule", "what went wrong"), rows)
+
+
+def _verdict(result: Result) -> Iterator[Markup]:
+    yield from verdict(result.violations)
     yield from (notice(note) for note in result.notes if note != BENCH_MODEL)
 
 
@@ -84,7 +88,7 @@ def _body(scenario: Scenario, recording: Recording, result: Result, judged: bool
     ]
     yield section("Events", long_table((">time s", "where", "what happens"), rows))
     if judged:
-        yield section("The judge's rules", _rules(result))
+        yield section("The judge's rules", rules_table(RULES, result.violations))
 
 
 def _trains(
@@ -122,11 +126,11 @@ def _close_ups(scenario: Scenario, lanes: list[Lane], marks: list[tuple[float, s
         yield section(heading, lane_chart(shown, axis, marks))
 
 
-def _rules(result: Result) -> Markup:
-    broken = {violation.rule for violation in result.violations}
+def rules_table(rules: dict[str, str], violations: list[Violation]) -> Markup:
+    broken = {violation.rule for violation in violations}
     rows = [
         (rule, tag("span", "broken", class_="bad") if rule in broken else "kept", _unmarked(words))
-        for rule, words in RULES.items()
+        for rule, words in rules.items()
     ]
     return table(("rule", "in this run", "a run fails when"), rows)
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Mapping, Sequence
 
 from vcd.writer import VCDWriter
 
@@ -22,13 +23,23 @@ Wire = list[tuple[float, bool]]
 
 
 def run_vcd(scenario: Scenario, recording: Recording, result: Result) -> str:
+    return _dump(_wires(scenario, recording, result), result, scenario.duration_s)
+
+
+def signals_vcd(result: Result, duration_s: float) -> str:
+    """Of any application's result."""
+    names = dict.fromkeys(event.signal for event in result.events)
+    return _dump(_as_wires({name: result.changes(name) for name in names}, {}), result, duration_s)
+
+
+def _dump(wires: dict[str, Wire], result: Result, duration_s: float) -> str:
     """One-bit wires alone: libsigrok 0.5 passes over vectors, integers and strings."""
     file = io.StringIO()
     about = f"{result.bench} bench, {result.runtime}, verdict {result.verdict}."
     comment = re.sub(r"[^ -#%-~]", "?", f"{about} {BENCH_MODEL}" if result.bench_model else about)
     writer = VCDWriter(file, timescale="1 ms", date="", comment=comment, version=f"branik {__version__}")
     edges = []
-    for name, wire in _wires(scenario, recording, result).items():
+    for name, wire in wires.items():
         variable = writer.register_var("branik", _identifier(name), "wire", size=1, init=False)
         step = -1
         for t, level in wire:
@@ -37,7 +48,7 @@ def run_vcd(scenario: Scenario, recording: Recording, result: Result) -> str:
     edges.sort(key=lambda edge: edge[0])
     for step, variable, level in edges:
         writer.change(variable, step, level)
-    writer.close(max(round(scenario.duration_s * _STEPS_A_SECOND), edges[-1][0] + 1))
+    writer.close(max(round(duration_s * _STEPS_A_SECOND), edges[-1][0] + 1))
     return file.getvalue()
 
 
@@ -48,8 +59,14 @@ def _wires(scenario: Scenario, recording: Recording, result: Result) -> dict[str
         spans = merge(span for visit in visits if visit.track is track for span in visit.on_road())
         edges = [(t, level) for span in spans for t, level in zip(span, (True, False), strict=True)]
         wires[f"train_on_road.{track.name}"] = [edge for edge in edges if edge[0] <= scenario.duration_s]
-    known = signal_values(scenario.site)
-    for name, changes in signals(recording, result).items():
+    return wires | _as_wires(signals(recording, result), signal_values(scenario.site))
+
+
+def _as_wires(
+    named: Mapping[str, Sequence[tuple[float, object]]], known: Mapping[str, Sequence[object]]
+) -> dict[str, Wire]:
+    wires: dict[str, Wire] = {}
+    for name, changes in named.items():
         words = [v for v in dict.fromkeys([*known.get(name, ()), *(v for _, v in changes)]) if type(v) is str]
         for word in words:
             wires[f"{name}.{word}"] = [(t, value == word) for t, value in changes]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
+from branik.site.magnets import Magnets
 from branik.site.track import Track
 from branik.site.units import ROUNDING, Duration, Position, Seconds, refuse_idle_key
 from branik.textfile import Flag, Number, Refusal, Table, Text, quoted, suggestion
@@ -106,6 +107,10 @@ class RailSide(Table):
         description="A main signal of a station or of the block, which clears only on the crossing's "
         "release. While it shows stop, a train that has struck in leaves the road open.",
     )
+    magnets: Magnets | None = Field(
+        default=None,
+        description="Where the track magnets lie. Without the table: as `branik plan` places them.",
+    )
 
     @property
     def plans_control_signals(self) -> bool:
@@ -162,6 +167,8 @@ class RailSide(Table):
                 else:
                     check = _control_signal if name == "control_signal" else _dependent_signal
                     yield from (Refusal(f"{key}.{own}", why) for own, why in check(site, signal))
+        if self.magnets:
+            yield from self.magnets.refusals(site)
 
     @model_validator(mode="after")
     def _has_no_idle_key(self) -> Self:

@@ -98,7 +98,7 @@ class EmulatedPico:
         self._restore(registers, first_tick)
         self._wire_pins()
         if isinstance(board, ControllerBoard) and "wheel_adc" in board.pins:
-            self.sampling = Sampling(mcu, self._pio, board, seed)
+            self.sampling = Sampling(mcu, self._pio, board, seed, self._bench_us)
         elif isinstance(board, RigBoard):
             self._pio.on_pins = lambda levels, at_ns: board.set_pio_pins(levels, self._bench_us(at_ns))
         board.handlers["serial"] = lambda event: self.usb.write(bytes.fromhex(event[2]))

@@ -8,6 +8,7 @@ values and at the very times that they would have had.
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -26,7 +27,10 @@ _SKIPPED_SAMPLES = 2048  # then the hardware runs a sweep again, and would show 
 
 
 class Sampling:
-    def __init__(self, mcu: RP2040, pio: Pio, board: ControllerBoard, seed: int) -> None:
+    def __init__(
+        self, mcu: RP2040, pio: Pio, board: ControllerBoard, seed: int, bench_us: Callable[[float], int]
+    ) -> None:
+        self._bench_us = bench_us
         self.takes_shortcut = True
         self._samples: Counter[int] = Counter()
         self._mcu, self._pio, self._front_end = mcu, pio, board.front_end
@@ -72,6 +76,10 @@ class Sampling:
             slots = numbers % len(self._sweep)
             level, sigma = np.array([self._level(pins) for pins in self._sweep]).T
             values = level[slots] + sigma[slots] * self._noise[self._noise_at :][: len(numbers)]
+            for slot, pins in enumerate(self._sweep if self._front_end.sources else ()):
+                if (source := self._front_end.wave_at(pins)) >= 0:
+                    own = slots == slot
+                    values[own] += self._wave(source, began_ns, numbers[own] * self._period_ns)
             ring = store._ring_mask
             places = (address & ~ring) - _RAM + (address + numbers & ring)
             self._ram[places] = values.clip(0, 4095).astype(int) >> 4
@@ -83,12 +91,19 @@ class Sampling:
     def _level(self, pins: int) -> tuple[int, int]:
         return self._levels.get(pins) or self._levels.setdefault(pins, self._front_end.read(pins))
 
+    def _wave(self, source: int, from_ns: float, later_ns: Any) -> Any:  # noqa: ANN401 (one time or many)
+        _, height, hz = self._front_end.sources[source]
+        turns = self._front_end.turns(source, self._bench_us(from_ns)) + hz * later_ns / 1e9
+        return height * (turns % 1 >= 0.5)
+
     def _hold(self, channel: int) -> None:
         """A conversion begins: the multiplexers must already point at its input."""
         pins = self._pio.levels() >> self._first_pin & 0x7F
         if self.takes_shortcut and channel == self._input and self._begins_skip(pins):
             return
         level, sigma = self._level(pins)
+        if (source := self._front_end.wave_at(pins)) >= 0:
+            level += self._wave(source, self._mcu.clock.nanos, 0)
         value = int(level + sigma * self._noise[self._noise_at])
         self._noise_at = (self._noise_at + 1) % _NOISE_LENGTH
         self._mcu.adc.channel_values[self._input] = max(0, min(value, 4095))

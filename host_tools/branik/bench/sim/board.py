@@ -170,6 +170,7 @@ class ControllerBoard(Board):
         self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
         self.handlers["loads"] = self._set_loads
         self.handlers["faults"] = self._set_faults
+        self.handlers["sources"] = self.handlers["pull"] = self._set_sources
         for name in ("damped", "open", "shorted", "frozen"):
             self.handlers[name] = self._set_front_end
 
@@ -259,6 +260,14 @@ class ControllerBoard(Board):
         front_end.stuck, front_end.bridged = state["mux"], state["bridged"]
         front_end.failed = dict(state["scanned"])
         front_end.adc_pin = self._stuck_pins.get(self.pins.get("wheel_adc", -1), -1)
+
+    def _set_sources(self, event: "Event") -> None:
+        """A pull is a source and the level that holds it down."""
+        self.before_analog_change(event[0])
+        if event[1] == "pull":
+            self.front_end.pulled[event[2][0]] = event[2][1]
+        else:
+            self.front_end.set_sources(event[0], event[2])
 
     def _set_front_end(self, event: "Event") -> None:
         self.before_analog_change(event[0])

@@ -1,4 +1,7 @@
-"""The wheel loops' shunts, the reference dividers and the CD74HC4067 multiplexers before the ADC."""
+"""The wheel loops' shunts, the reference dividers and the CD74HC4067 multiplexers before the ADC.
+
+Another application's inputs take the heads' places as sources, each a level that may carry a square wave.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,6 +28,27 @@ class FrontEnd:
         self.failed: dict[int, int] = {}  # what input 16n + c of the multiplexers gives instead
         self.adc_pin = -1  # its level, if it is shorted
         self.frozen = False
+        self.sources: list[list[float]] = []  # each one's level, its wave's height, and its frequency in Hz
+        self.pulled: dict[int, int] = {}  # sources that are held down to a level
+        self._turns: list[float] = []  # where each wave stood at `_since_us`
+        self._since_us = 0
+
+    def set_sources(self, time_us: int, sources: "list[list[float]]") -> None:
+        """A wave carries on from where it stands. Neighbours begin a quarter of a period apart."""
+        known = len(self.sources)
+        self._turns = [self.turns(n, time_us) % 1 if n < known else n % 4 / 4 for n in range(len(sources))]
+        self.sources, self._since_us = sources, time_us
+
+    def turns(self, source: int, time_us: float) -> float:
+        """A wave is high in the second half of each turn."""
+        return self._turns[source] + self.sources[source][2] * (time_us - self._since_us) / 1e6
+
+    def wave_at(self, pins: int) -> int:
+        """The source whose wave adds to what `read` gives, or a negative number."""
+        if not self.sources or self.frozen or self.adc_pin >= 0:
+            return -1
+        source = self.head_at(self._as_wired(pins))
+        return source if 0 <= source < len(self.sources) and self.sources[source][1] else -1
 
     def read(self, pins: int) -> "tuple[int, int]":
         """The level in twelve-bit steps and its noise, given the four address pins and the enable pins."""
@@ -32,9 +56,7 @@ class FrontEnd:
             return round(self._idle_ma * self._steps_per_ma), 0
         if self.adc_pin >= 0:
             return _FULL_SCALE * self.adc_pin, 0
-        pins = pins & ~self.stuck[0] | self.stuck[1]
-        if ~pins & self.bridged:
-            pins &= ~self.bridged
+        pins = self._as_wired(pins)
         channel = pins & 15
         total = joined = noise = 0
         for number, channels in enumerate(self._channels):
@@ -52,7 +74,13 @@ class FrontEnd:
         enabled = [channels for number, channels in enumerate(self._channels) if not pins >> 4 + number & 1]
         return enabled[0][pins & 15] if len(enabled) == 1 else -1
 
+    def _as_wired(self, pins: int) -> int:
+        pins = pins & ~self.stuck[0] | self.stuck[1]
+        return pins & ~self.bridged if ~pins & self.bridged else pins
+
     def _level(self, head: int) -> int:
+        if head < len(self.sources):
+            return min(round(self.sources[head][0]), self.pulled.get(head, _FULL_SCALE))
         if head >= self._heads or self.open >> head & 1:
             return 0
         if self.shorted >> head & 1:

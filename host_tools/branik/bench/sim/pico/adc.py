@@ -45,6 +45,19 @@ def _fill(
     return 0
 
 
+@micropython.viper  # type: ignore[untyped-decorator]
+def _add_wave(ring: object, place: int, end: int, slots: int, height: int, phase: int, step: int) -> int:
+    """A turn of the wave is 2**24."""
+    out = ptr8(ring)
+    while place < end:
+        if phase >> 23 & 1:
+            value = out[place] + height
+            out[place] = 255 if value > 255 else value
+        phase = phase + step & 0xFFFFFF
+        place += slots
+    return 0
+
+
 def _gaussian() -> int:
     deviate = math.sqrt(-2 * math.log(1 - random.random())) * math.cos(2 * math.pi * random.random())
     return max(0, min(255, round(128 + _SIGMA * deviate)))
@@ -57,6 +70,7 @@ class Adc:
         self._registers = {_CS: 0, _FCS: 0, _DIV: 0}
         self._noise = bytes(_gaussian() for _ in range(_NOISE_LENGTH))
         self._scan: list[int] = []
+        self._waves: list[tuple[int, int]] = []  # slot and source
         self._is_running = False
         self._is_stale = True
         self._taken = 0
@@ -125,6 +139,9 @@ class Adc:
             for slot, pins in enumerate(self._scan):
                 self._levels[slot], noise = self._board.front_end.read(pins)
                 self._levels[slots + slot] = noise * 256 // _SIGMA
+            if self._board.front_end.sources:
+                waves = enumerate(map(self._board.front_end.wave_at, self._scan))
+                self._waves = [wave for wave in waves if wave[1] >= 0]
         size = len(self._ring)
         while self._taken < due:
             start = self._taken % size
@@ -132,8 +149,19 @@ class Adc:
             _fill(
                 self._ring, start, end, self._levels, slots, self._slip, self._noise, random.getrandbits(13)
             )
+            for slot, source in self._waves:
+                self._draw_wave(source, (slot - start - self._slip) % slots, start, end)
             self._taken += end - start
         self._store.write_address = self._ring_address + self._taken % size
+
+    def _draw_wave(self, source: int, offset: int, start: int, end: int) -> None:
+        front_end, slots = self._board.front_end, len(self._scan)
+        _, height, hz = front_end.sources[source]
+        turns = front_end.turns(source, self._started_us + (self._taken + offset) / self._samples_per_us)
+        step = round(hz * slots / self._samples_per_us / 1e6 * (1 << 24))
+        _add_wave(
+            self._ring, start + offset, end, slots, round(height / 16), int(turns % 1 * (1 << 24)), step
+        )
 
     def _stop(self, event: "Event") -> None:
         """Only a restart brings it back."""

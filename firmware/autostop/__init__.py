@@ -1,0 +1,1 @@
+"""The on-board autostop: magnets and speed -> checks -> brake. Start at `unit.py`."""
