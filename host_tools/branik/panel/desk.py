@@ -4,7 +4,7 @@ import time
 from collections import deque
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, TypeVar, get_args
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -15,6 +15,8 @@ from branik.scenario import Command, Scenario
 from branik.site import Site
 from branik.terminal import plain
 from branik.textfile import Number, Table, Text
+
+T = TypeVar("T")
 
 
 class _Train(Table):
@@ -48,6 +50,14 @@ _Order = _Train | _Inject | _Mend | _Key
 _ORDERS: TypeAdapter[_Order] = TypeAdapter(Annotated[_Order, Field(discriminator="order")])
 
 
+def read_order(orders: TypeAdapter[T], body: bytes) -> T:
+    try:
+        return orders.validate_json(body)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise UserError(plain(f"{first['loc'][-1] if first['loc'] else 'order'}: {first['msg']}.")) from None
+
+
 @dataclass(frozen=True)
 class Sensed:
     at_s: float  # by the monotonic clock
@@ -68,13 +78,7 @@ class Desk:
 
     def obey(self, body: bytes) -> str:
         """Says what was done, or raises UserError."""
-        try:
-            order = _ORDERS.validate_json(body)
-        except ValidationError as error:
-            first = error.errors()[0]
-            raise UserError(
-                plain(f"{first['loc'][-1] if first['loc'] else 'order'}: {first['msg']}.")
-            ) from None
+        order = read_order(_ORDERS, body)
         pair = self._pair
         match order:
             case _Train():

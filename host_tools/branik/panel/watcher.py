@@ -26,6 +26,8 @@ Reports = dict[str, list[Row]]
 
 
 class Watcher:
+    every_round: tuple[str, ...] = EVERY_ROUND
+
     def __init__(self, connection: Connection, site_crc: str) -> None:
         self.system = system = connection.system
         self.problem = ""
@@ -43,7 +45,9 @@ class Watcher:
         """None unless the system is answering now."""
         reports = self._reports
         is_fresh = time.monotonic() - self._heard_s <= STALE_S
-        return reports if is_fresh and all(name in reports for name in ("versions", *EVERY_ROUND)) else None
+        return (
+            reports if is_fresh and all(name in reports for name in ("versions", *self.every_round)) else None
+        )
 
     def close(self) -> None:
         self._closing.set()
