@@ -31,10 +31,10 @@ class Both:
             is_held = self.a.crossing.sequence.holds & self.b.crossing.sequence.holds
             self.height = min(self.height + 1, TRAVEL) if is_held else max(self.height - 1, 0)
             for system in systems or self.systems:
-                self._cycle(system, elapsed_ms, is_new=not systems)
+                self.cycle(system, elapsed_ms, is_new=not systems)
         return self.phases()
 
-    def _cycle(self, system, elapsed_ms, is_new):
+    def cycle(self, system, elapsed_ms, is_new):
         crossing, partner = system.crossing, self.systems[system is self.a]
         vote = partner.crossing.vote if self.link_is_up else NO_VOTE
         system.alarms.step(elapsed_ms)

@@ -14,6 +14,9 @@ class Journal:
     def bump(self, counter):
         self.counters[counter] += 1
 
+    def counter(self, number):
+        return self.counters[number]
+
     def of(self, kind):
         return [record[1:] for record in self.records if record[0] == kind]
 

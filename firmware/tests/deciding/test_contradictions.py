@@ -20,7 +20,7 @@ def lied_to(both, lie, cycles):
     """A's alarms, once it has heard B's last vote, so altered, for that long."""
     both.b.crossing.vote = lie(both.b.crossing.vote)
     for _ in range(cycles):
-        both._cycle(both.a, 20, is_new=True)
+        both.cycle(both.a, 20, is_new=True)
     return raised(both.a.alarms)
 
 

@@ -21,8 +21,9 @@ from branik.resources import FIRMWARE_DIR
 _DECIDING = {
     "detection": "detector points sampler_check scanner section",
     "crossing": "approach arrival barriers cabinet commands crossing flasher keys lamp_currents lamps pages "
-    "road_zone sequence signals strikes track track_point",
-    "vital": "alarms bits comparison link output_check pair safety_code",
+    "road_zone sequence signals strikes track track_point block_line control_signals dependence station_link",
+    "panel": "buttons lamps panel signals",
+    "vital": "alarms bits comparison line link output_check pair safety_code",
 }
 DECIDING = [f"{package}.{name}" for package, names in _DECIDING.items() for name in names.split()]
 TESTS = "tests/deciding"

@@ -1,0 +1,190 @@
+"""Main signals between strike-in and road: when a train may wait, and when its signal is released."""
+
+import pytest
+
+from crossing import causes, events, keys
+from crossing.approach import DUE, HELD, SWITCHED_OFF
+from crossing.sequence import CLOSED, LOWERING, OPEN, PRE_RING, RAISING
+from line import FALLING, RISING
+from station import LEFT, RIGHT, TRACKS, Station
+
+EVERY_WAY = pytest.mark.parametrize("by", ["route", "route-and-strike-in", "block"])
+DELAY = {"max_delay_s": 3, "max_acceleration_ms2": 0}
+
+
+def waiting(by="block", **site):
+    station = Station(by, **site)
+    station.say(at_stop=LEFT)
+    station.roll("P1", RISING, 10_000, 2)
+    return station
+
+
+@EVERY_WAY
+@pytest.mark.parametrize("delay", [None, DELAY])
+def test_a_train_at_a_signal_at_stop_leaves_the_road_open_and_is_not_protected(by, delay):
+    station = waiting(by, speed_delay=delay)
+    assert (station.run(200), station.protected(), station.a.left.mode) == ([OPEN, OPEN], [0, 0], HELD)
+    assert (station.released(), station.alarms()) == (0, {})
+
+
+@EVERY_WAY
+def test_its_signal_is_released_once_the_road_is_closed_and_the_train_can_have_its_whole_warning(by):
+    station = waiting(by)
+    station.say(at_stop=LEFT, asks=LEFT)
+    assert station.phases() == [PRE_RING, PRE_RING]
+    station.run(69)
+    station.run(1, 19)
+    assert (station.phases(), station.protected(), station.released()) == ([CLOSED, CLOSED], [0, 0], 0)
+    station.run(1, 2)  # 1.4 s, which the compiler may have rounded up
+    assert station.released() == LEFT
+    assert (station.run(2), station.protected()) == ([CLOSED, CLOSED], [LEFT, LEFT])
+    assert station.a.journal.of(events.SIGNALS) == [(LEFT, 0), (LEFT, LEFT)]
+
+
+def test_a_signal_far_out_still_waits_for_the_barriers_unless_it_has_a_set_time():
+    for signal, cycles, phase in (({}, 15, CLOSED), ({"release_after_s": 0.22}, 11, LOWERING)):
+        station = Station("route", warning_s=4, barriers={"reserve_s": 1}, signal=signal)
+        station.say(asks=LEFT)
+        assert (station.cycles_until_released(), station.phases()[0]) == (cycles, phase)
+
+
+def test_no_signal_is_released_over_lamps_that_do_not_light():
+    station = Station("route")
+    station.lamps_work = False
+    station.say(asks=LEFT)
+    assert (station.run(90), station.released()) == ([CLOSED, CLOSED], 0)
+
+
+def test_a_route_closes_the_road_without_a_train_until_it_is_released():
+    station = Station("block", "route")
+    station.say(asks=RIGHT)
+    assert (station.run(90), station.released(), station.protected()) == ([CLOSED, CLOSED], RIGHT, [0, 0])
+    station.say(at_stop=RIGHT)
+    assert (station.released(), station.run(20), station.alarms()) == (0, [OPEN, OPEN], {})
+
+
+@pytest.mark.parametrize("by", ["route-and-strike-in", "block"])
+def test_without_a_train_the_other_signals_are_released_at_once_and_a_train_then_strikes_in(by):
+    station = Station(by, "route")
+    station.say(at_stop=LEFT, asks=LEFT)
+    assert (station.run(5), station.released()) == ([OPEN, OPEN], LEFT)
+    station.roll("P1")
+    assert (station.run(), station.released()) == ([PRE_RING, PRE_RING], LEFT)
+
+
+def test_two_signals_are_told_apart():
+    station = Station("block", "block")
+    station.say(at_stop=RIGHT, asks=LEFT)
+    station.roll("P4", FALLING)
+    assert (station.run(5), station.released(), station.a.right.mode) == ([OPEN, OPEN], LEFT, HELD)
+    assert not station.a.left.may_hold
+    station.say(asks=LEFT | RIGHT)
+    assert (station.run(80), station.released()) == ([CLOSED, CLOSED], LEFT | RIGHT)
+
+
+def test_what_is_said_of_another_signal_does_not_disturb_a_waiting_train():
+    station = Station("block", "block")
+    station.say(at_stop=LEFT)
+    station.roll("P1")
+    station.say(at_stop=LEFT | RIGHT, occupied=RIGHT)
+    assert (station.run(), station.a.left.is_paused, station.a.right.is_paused) == ([OPEN, OPEN], False, True)
+
+
+def test_without_proof_that_the_signal_is_at_stop_every_train_is_a_demand():
+    station = waiting()
+    station.say()
+    assert (station.phases(), station.released()) == ([PRE_RING, PRE_RING], 0)
+    fresh = Station("block")
+    fresh.roll("P1")
+    assert fresh.run() == [PRE_RING, PRE_RING]
+
+
+def test_passing_the_signal_at_stop_switches_on_at_once_and_is_protected_only_after_a_whole_warning():
+    station = waiting()
+    station.roll("R1")
+    assert station.run() == [PRE_RING, PRE_RING]
+    assert (station.run(250), station.protected()) == ([CLOSED, CLOSED], [0, 0])
+    assert (station.run(20), station.protected()) == ([CLOSED, CLOSED], [LEFT, LEFT])
+
+
+def test_a_train_from_a_branch_does_not_wait_for_the_signal():
+    station = Station("block", track=[TRACKS[0] | {"branch": [{"point_m": -900, "joins_m": -50}]}])
+    station.say(at_stop=LEFT)
+    station.roll("S1")
+    assert station.run() == [PRE_RING, PRE_RING]
+
+
+@pytest.mark.parametrize("trouble", ["fault", "disturbed", "blocked", "obstacle"])
+def test_a_release_is_withdrawn_when_the_crossing_cannot_answer_for_the_road(trouble):
+    station = Station("route", barriers={"obstacle_holds": "all"})
+    station.say(asks=LEFT)
+    assert (station.run(80), station.released()) == ([CLOSED, CLOSED], LEFT)
+    if trouble == "fault":
+        station.b.alarms.report(causes.SIMULATED_FAULT)
+    elif trouble == "disturbed":
+        station.a.point("P4").miscounted()
+    elif trouble == "blocked":
+        station.command(keys.BLOCK, 1)
+    else:
+        station.road_is_clear = False
+    assert (station.run(), station.released()) == ([CLOSED, CLOSED], 0)
+
+
+def test_no_signal_is_released_while_the_barriers_rise_from_an_earlier_closure():
+    station = Station("route", signal={"release_after_s": 1.5})
+    station.command(keys.SWITCH_ON)
+    station.run(90)
+    station.command(keys.SWITCH_OFF)
+    assert station.run(12) == [RAISING, RAISING]
+    station.say(asks=LEFT)
+    assert (station.phases(), station.released()) == ([RAISING, RAISING], 0)
+    assert (station.cycles_until_released(), station.phases()[0]) == (3, PRE_RING)
+
+
+@pytest.mark.parametrize(("by", "mode"), [("route", DUE), ("block", 0)])
+def test_a_route_turns_round_a_train_that_came_over_the_road_and_then_protects_it(by, mode):
+    station = Station(by)
+    station.roll("P4 R2 P3 P2", FALLING)
+    station.run(40)
+    station.say(asks=LEFT)
+    station.run(90)
+    assert (station.a.left.mode, station.protected()[0]) == (mode, mode == DUE)
+
+
+def test_a_route_that_stays_set_does_not_turn_round_a_later_train():
+    station = Station("route")
+    station.say(asks=LEFT)
+    station.roll("P4 R2 P3 P2", FALLING)
+    station.say(asks=LEFT, at_stop=LEFT)
+    assert station.a.left.outbound == 1
+
+
+@pytest.mark.parametrize(
+    ("by", "occupied", "mode"), [("block", LEFT, DUE), ("block", 0, SWITCHED_OFF), ("route", 0, DUE)]
+)
+def test_the_blocks_occupancy_contact_and_a_route_each_pause_the_automatic_switch_off(by, occupied, mode):
+    station = waiting(by, auto_off_s=2)
+    station.command(keys.SWITCH_ON)
+    station.say(asks=LEFT, occupied=occupied)
+    station.run(110)
+    assert (station.a.left.mode, station.released()) == (mode, LEFT * (mode == DUE))
+    assert station.a.left.has_waited == (mode == SWITCHED_OFF)
+
+
+def test_a_train_that_was_switched_off_at_its_signal_switches_on_when_that_asks():
+    station = Station("route", auto_off_s=1)
+    station.roll("P1")
+    station.run(90)
+    station.say(at_stop=LEFT)
+    assert (station.a.left.mode, station.phases()) == (SWITCHED_OFF, [OPEN, OPEN])
+    station.say(asks=LEFT)
+    assert station.a.left.mode == DUE
+
+
+def test_a_signal_that_asks_gives_its_train_the_whole_switch_off_time():
+    station = Station("block", auto_off_s=1)
+    station.roll("P1")
+    station.run(40)
+    station.say(asks=LEFT)
+    station.run(40)
+    assert station.a.left.mode == DUE

@@ -1,0 +1,216 @@
+"""What the crossing tells a station, and the commands that it takes from there."""
+
+import pytest
+
+from crossing import causes, events, keys
+from crossing.messages import ASKED_PAGE, PAGE_AT
+from crossing.sequence import CLOSED, OPEN, PRE_RING
+from crossing.station_link import NO_LINE
+from crossing_line import messages
+from line import FALLING, RISING
+from station import LEFT, RIGHT, TRACKS, Station
+
+AT_REST = messages.HEALTHY | messages.BARRIERS_UP
+
+
+def page(command, selected=keys.ALL):
+    return command + 1 << messages.COMMAND_AT | selected << messages.SELECTED_AT
+
+
+def flags(station):
+    station.run()
+    return station.word & (1 << messages.NEWS_AT) - 1
+
+
+def test_the_report_follows_a_closure():
+    station = Station()
+    assert (station.end.sections, station.end.asks, station.end.released) == (0, 0, 0)
+    assert station.end.report(True, True) == AT_REST | messages.DISTURBED
+    assert flags(station) == AT_REST
+    station.press(keys.SWITCH_ON)
+    closing = messages.HEALTHY | messages.WARNING | messages.SWITCHED_ON
+    assert flags(station) == closing | messages.BARRIERS_UP
+    station.run(11)
+    assert flags(station) == closing
+    station.run(5)
+    assert flags(station) == closing | messages.BARRIERS_DOWN
+    assert station.a.journal.of(events.COMMAND) == [(keys.SWITCH_ON, -1, True, events.PANEL)]
+    assert station.a.journal.of(events.SIGNALS) == station.a.journal.of(events.PROLONGED) == []
+
+
+def test_without_barriers_none_is_up_or_down_and_with_one_boom_astray_neither():
+    assert flags(Station(barriers=None)) == messages.HEALTHY
+    station = Station()
+    for up, down in ((1, 2), (2, 1)):
+        station.a.crossing.sense(up, down, 3, True)
+        assert station.end.report(False, False) == 0
+
+
+@pytest.mark.parametrize("name", ["DOOR_OPEN", "BATTERY_LOW", "MAINS_LOST", "CHARGER_LOST"])
+def test_each_supply_has_its_flag(name):
+    station = Station()
+    station.a.alarms.report(getattr(causes, name))
+    assert flags(station) == AT_REST | getattr(messages, name)
+
+
+def test_the_news_steps_once_with_each_new_fault_or_disturbance():
+    station, news = Station(), []
+    for cause in (causes.DOOR_OPEN, causes.DOOR_OPEN, causes.BOOM_BROKEN, causes.LAMP_DIM, causes.METER_WRONG):
+        station.a.alarms.report(cause)
+        station.run()
+        news.append(station.word >> messages.NEWS_AT)
+    assert news == [1, 1, 2, 3, 0]
+
+
+def test_sections_that_are_not_clear_are_told_and_the_disturbed_ones_twice():
+    station = Station()
+    station.roll("P4", FALLING)
+    station.a.section("B").disturb()
+    station.run()
+    assert station.end.sections == 0b110 << messages.OCCUPIED_SECTIONS_AT | 0b010 << messages.DISTURBED_SECTIONS_AT
+
+
+def test_agreeing_contacts_are_a_fault():
+    station = Station("block")
+    station.order = messages.CONTACTS_AGREE
+    station.run()
+    assert station.alarms() == {causes.SIGNAL_CONTACTS: 0}
+
+
+def test_a_command_acts_once_and_never_if_it_stood_when_the_line_came_up():
+    station = Station()
+    block = page(keys.BLOCK, 2)
+    for heard in (block, block, 0, block, block, NO_LINE, page(keys.UNBLOCK), 0, page(keys.NONE, 3)):
+        station.end.hear_command(heard)
+    assert station.a.journal.of(events.COMMAND) == [(keys.BLOCK, 1, True, events.PANEL)]
+    assert flags(station) >> messages.BLOCKED_AT == RIGHT
+
+
+@pytest.mark.parametrize("command", range(15))
+def test_the_station_has_only_the_commands_of_its_panel(command):
+    station = Station(reset_wait_s=0)
+    station.roll("P1")
+    station.run()
+    station.press(keys.ARM_FORCED_RESET)
+    station.press(command)
+    offered = (keys.SWITCH_ON, keys.SWITCH_OFF, keys.ARM_FORCED_RESET, keys.BLOCK, keys.UNBLOCK, keys.BASIC_STATE)
+    last = station.a.journal.of(events.COMMAND)[-1]
+    if command != messages.PROLONG:
+        assert (last[0], *last[2:]) == (command, command in offered, events.PANEL)
+        assert command in offered or last[1] == keys.ALL - 1
+
+
+@pytest.mark.parametrize(("still_ms", "is_allowed"), [(999, False), (1000, True)])
+@pytest.mark.parametrize("moved", ["P1", "P2", "P4"])
+def test_the_basic_state_waits_until_no_axle_has_moved_for_long(still_ms, is_allowed, moved):
+    station = Station()
+    station.roll("P1 P2", RISING, 0, 2)
+    station.roll("P1", RISING, 0, 2)
+    station.run(60)
+    station.roll(moved, FALLING if moved == "P4" else RISING)
+    station.run()
+    station.run(1, still_ms)
+    assert bool(station.word & messages.RESET_ALLOWED) == is_allowed
+    station.press(keys.ARM_FORCED_RESET)
+    station.press(keys.BASIC_STATE)
+    assert (station.a.states() == "clear clear clear") == is_allowed
+
+
+def test_a_reset_is_allowed_only_where_there_is_something_to_reset():
+    station = Station()
+    station.press(keys.ARM_FORCED_RESET)
+    station.press(keys.BASIC_STATE)
+    assert not station.a.journal.of(events.COMMAND)[-1][2]
+    station.run(49)
+    station.run(1, 19)
+    assert not station.end.report(False, False) & messages.RESET_ALLOWED
+    station.run(1, 1)
+    assert not station.word & messages.RESET_ALLOWED
+    assert station.end.report(False, False) & messages.RESET_ALLOWED
+
+
+def prolonged(*ways, **site):
+    station = Station(*ways, **site)
+    station.roll("P1")
+    station.run(20)
+    station.press(messages.PROLONG)
+    station.run()
+    station.roll("R1 P2 P3 R2 P4")
+    assert (station.run(60), bool(station.word & messages.PROLONGED)) == ([CLOSED, CLOSED], True)
+    return station
+
+
+@pytest.mark.parametrize(("points", "direction"), [("P1 P2 P3 P4", RISING), ("P4 P3 P2 P1", FALLING)])
+def test_a_prolonged_activation_ends_by_itself_behind_the_next_train(points, direction):
+    station = prolonged()
+    station.press(messages.PROLONG)
+    station.roll(points[:2], direction)
+    assert station.run(30) == [CLOSED, CLOSED]
+    station.roll(points[3:], direction)
+    assert (station.run(30), station.alarms()) == ([OPEN, OPEN], {})
+    assert station.a.journal.of(events.PROLONGED) == [(True,), (False,)]
+
+
+def test_it_outlasts_a_stray_pulse_a_waiting_train_and_a_blocked_one_but_not_a_route():
+    station = prolonged("route", "block")
+    station.say(at_stop=RIGHT, asks=0)
+    station.roll("P4", FALLING)
+    station.a.point("P1").touched(RISING)
+    station.run()
+    station.command(keys.BLOCK, 1)
+    station.a.point("P1").passed(RISING, 0)
+    station.run()
+    assert station.a.crossing.commands.prolonged
+    station.say(at_stop=RIGHT, asks=LEFT)
+    assert not station.a.crossing.commands.prolonged
+
+
+def test_a_block_that_is_ready_does_not_end_it_and_a_train_on_the_last_of_four_tracks_is_the_first():
+    station = prolonged("block")
+    station.say(asks=LEFT)
+    assert station.a.crossing.commands.prolonged
+    station = Station(track=[TRACKS[0] | {"name": name, "repeaters_m": None} for name in "1234"])
+    station.roll("4.P4", FALLING)
+    station.roll("1.P1")
+    station.run()
+    station.press(messages.PROLONG)
+    station.run(2)
+    assert station.a.crossing.commands.prolonged
+
+
+@pytest.mark.parametrize("command", [keys.SWITCH_OFF, keys.BASIC_STATE])
+def test_an_operator_ends_it_too(command):
+    station = prolonged()
+    station.command(keys.ARM_FORCED_RESET, keys.ALL)
+    station.command(command, keys.ALL)
+    assert station.run(30) == [OPEN, OPEN]
+    assert station.a.journal.of(events.PROLONGED) == [(True,), (False,)]
+
+
+def test_an_open_road_is_not_prolonged():
+    station = Station()
+    station.press(messages.PROLONG)
+    assert station.run() == [OPEN, OPEN]
+
+
+@pytest.mark.parametrize(("heard", "alarms"), [(ASKED_PAGE, {}), (0, {causes.STATES_DIFFER: 0})])
+def test_a_route_that_reaches_one_system_closes_the_road_and_is_no_fault_once_that_says_so(heard, alarms):
+    station = Station("route")
+    station.say(asks=LEFT)
+    far = station.ends.pop(station.b)
+    far.hear(0, 0)
+    assert station.phases() == [PRE_RING, PRE_RING]
+    for _ in range(80):
+        far.hear_partner(heard << PAGE_AT | 0xF0)
+        far.hear(0, 20)
+        station.run()
+    assert station.alarms() == alarms
+
+
+def test_the_partners_word_that_it_is_asked_stands_for_a_second():
+    station = Station()
+    assert not (station.run(1, 0) and station.a.crossing.partner_is_asked)
+    station.end.hear_partner(ASKED_PAGE << PAGE_AT)
+    assert station.run(1, 999) and station.a.crossing.partner_is_asked  # noqa: PT018
+    station.run(1, 1)
+    assert not station.a.crossing.partner_is_asked
