@@ -22,12 +22,15 @@ class Station(Both):
         self.ends, self.order, self.word = {}, 0, 0
         super().__init__(**{"track": TRACKS, "rail_side": rail_side, "warning_s": warning_s} | site)
         self.ends = {
-            own: StationLink(own.table["rail_side"], own.crossing, own.alarms, own.journal) for own in self.systems
+            own: StationLink(own.table["rail_side"], own.crossing, own.alarms, own.journal)
+            for own in self.systems
         }
         self.end = self.ends[self.a]
 
     def say(self, at_stop=0, asks=0, occupied=0):
-        self.order = at_stop << messages.AT_STOP_AT | asks << messages.ASKS_AT | occupied << messages.OCCUPIED_AT
+        self.order = (
+            at_stop << messages.AT_STOP_AT | asks << messages.ASKS_AT | occupied << messages.OCCUPIED_AT
+        )
         self.run(1, 0)
 
     def press(self, command, selected=keys.ALL):

@@ -31,8 +31,15 @@ def watched(own, reports, flowing, cycles):
 def test_a_white_and_its_repeater_flash_for_their_own_approach_and_the_yellow_is_always_lit():
     own, flasher, _ = signals()
     assert own.lit == 0
-    for protected, whites in ((0, 0), (0b100, FIRST), (0b10, SECOND), (0b1111, FIRST | SECOND), (0b1001, 0), (0, 0)):
-        for flasher.side, lit in ((RIGHT, whites), (LEFT, 0)):  # noqa: B020
+    for protected, whites in (
+        (0, 0),
+        (0b100, FIRST),
+        (0b10, SECOND),
+        (0b1111, FIRST | SECOND),
+        (0b1001, 0),
+        (0, 0),
+    ):
+        for flasher.side, lit in ((RIGHT, whites), (LEFT, 0)):
             own.show(protected)
             assert own.lit == YELLOW | lit
 

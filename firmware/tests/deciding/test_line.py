@@ -1,4 +1,4 @@
-"""The serial line between two pairs: framing, its two lines, and what it reports. `test_link` has the threats."""
+"""The serial line between two pairs: its framing, and its two lines. `test_link` has the threats."""
 
 import pytest
 
@@ -83,7 +83,10 @@ def test_either_line_is_enough_and_the_lost_one_is_named_and_its_chip_looked_at(
     assert ends.reports[0].take() == {(causes.LINE_LOST, 6 + bus)}
     before = [uart.revivals for uart in ends.uarts[0]]
     ends.beat(16 * 17)
-    assert [uart.revivals - was for uart, was in zip(ends.uarts[0], before, strict=True)] == [17 - 17 * bus, 17 * bus]
+    assert [uart.revivals - was for uart, was in zip(ends.uarts[0], before, strict=True)] == [
+        17 - 17 * bus,
+        17 * bus,
+    ]
 
 
 def test_four_silent_beats_end_the_link():

@@ -125,7 +125,13 @@ def test_a_second_disturbance_sounds_again_but_one_that_outlasts_a_lost_link_is_
 def test_the_crossings_state_is_journalled_as_it_changes():
     desk = Desk()
     blocked = GOOD | messages.CHARGER_LOST | 0x81 << messages.BLOCKED_AT
-    for report in (blocked, blocked | 255 << messages.RELEASED_AT | 1 << messages.NEWS_AT, NO_WORD, NO_WORD, 0):
+    for report in (
+        blocked,
+        blocked | 255 << messages.RELEASED_AT | 1 << messages.NEWS_AT,
+        NO_WORD,
+        NO_WORD,
+        0,
+    ):
         desk.set(report=report)
         desk.run()
     assert desk.a.journal.of(events.CROSSING) == [
@@ -161,7 +167,9 @@ def test_a_section_that_is_not_clear_is_lit_a_disturbed_one_flashes_and_without_
     assert desk.a.panel.lamps.sections == 0
 
 
-@pytest.mark.parametrize(("name", "lamp", "number"), [("test_disturbance", DISTURBANCE, 0), ("test_fault", FAULT, 1)])
+@pytest.mark.parametrize(
+    ("name", "lamp", "number"), [("test_disturbance", DISTURBANCE, 0), ("test_fault", FAULT, 1)]
+)
 def test_a_test_button_lights_its_lamp_and_a_dark_one_is_reported_until_it_is_seen_lit(name, lamp, number):
     desk = Desk()
     desk.set(buttons=BUTTON[name])
@@ -212,7 +220,11 @@ def test_a_command_is_offered_for_300_ms_and_no_longer_than_both_hear_the_crossi
     desk.run(2)
     assert (desk.a.panel.buttons.command, desk.b.panel.buttons.command) == (0, 0)
     assert desk.press("block") == [0, 0]
-    assert desk.a.journal.of(events.BUTTON)[-1] == desk.b.journal.of(events.BUTTON)[-1] == (keys.BLOCK, -1, False)
+    assert (
+        desk.a.journal.of(events.BUTTON)[-1]
+        == desk.b.journal.of(events.BUTTON)[-1]
+        == (keys.BLOCK, -1, False)
+    )
     assert events.BUTTON_COUNTERS + keys.BLOCK not in desk.a.journal.counters
 
 
@@ -279,7 +291,10 @@ def test_stop_and_proceed_contacts_that_agree_for_300_ms_are_a_fault_and_all_tha
         desk.run()
         assert desk.run(1, 299) == HEALTHY
     desk.run(1, 1)
-    assert (raised(desk.a.alarms), desk.a.panel.signals.order) == ({causes.SIGNAL_CONTACTS: 7}, messages.CONTACTS_AGREE)
+    assert (raised(desk.a.alarms), desk.a.panel.signals.order) == (
+        {causes.SIGNAL_CONTACTS: 7},
+        messages.CONTACTS_AGREE,
+    )
 
 
 def releasing():

@@ -55,7 +55,13 @@ def test_each_supply_has_its_flag(name):
 
 def test_the_news_steps_once_with_each_new_fault_or_disturbance():
     station, news = Station(), []
-    for cause in (causes.DOOR_OPEN, causes.DOOR_OPEN, causes.BOOM_BROKEN, causes.LAMP_DIM, causes.METER_WRONG):
+    for cause in (
+        causes.DOOR_OPEN,
+        causes.DOOR_OPEN,
+        causes.BOOM_BROKEN,
+        causes.LAMP_DIM,
+        causes.METER_WRONG,
+    ):
         station.a.alarms.report(cause)
         station.run()
         news.append(station.word >> messages.NEWS_AT)
@@ -67,7 +73,10 @@ def test_sections_that_are_not_clear_are_told_and_the_disturbed_ones_twice():
     station.roll("P4", FALLING)
     station.a.section("B").disturb()
     station.run()
-    assert station.end.sections == 0b110 << messages.OCCUPIED_SECTIONS_AT | 0b010 << messages.DISTURBED_SECTIONS_AT
+    assert (
+        station.end.sections
+        == 0b110 << messages.OCCUPIED_SECTIONS_AT | 0b010 << messages.DISTURBED_SECTIONS_AT
+    )
 
 
 def test_agreeing_contacts_are_a_fault():
@@ -93,7 +102,14 @@ def test_the_station_has_only_the_commands_of_its_panel(command):
     station.run()
     station.press(keys.ARM_FORCED_RESET)
     station.press(command)
-    offered = (keys.SWITCH_ON, keys.SWITCH_OFF, keys.ARM_FORCED_RESET, keys.BLOCK, keys.UNBLOCK, keys.BASIC_STATE)
+    offered = (
+        keys.SWITCH_ON,
+        keys.SWITCH_OFF,
+        keys.ARM_FORCED_RESET,
+        keys.BLOCK,
+        keys.UNBLOCK,
+        keys.BASIC_STATE,
+    )
     last = station.a.journal.of(events.COMMAND)[-1]
     if command != messages.PROLONG:
         assert (last[0], *last[2:]) == (command, command in offered, events.PANEL)

@@ -11,7 +11,8 @@ from enum import StrEnum
 from math import inf
 
 from branik import firmware_modules
-from branik.canbus.definitions import BY_ID, platform
+from branik.applications import CROSSING
+from branik.canbus.definitions import by_id, platform
 from branik.table import CYCLE_MS
 
 _safety_code = firmware_modules.load("vital.safety_code").safety_code
@@ -74,12 +75,13 @@ class _Sender:
 class Checker:
     """For one bus. Given both, it calls the second copy of each frame repeated."""
 
-    def __init__(self) -> None:
+    def __init__(self, application: str = CROSSING) -> None:
+        self._by_id = by_id(application)
         self.missing = [0, 0]  # by role: gaps in counts and serial numbers
         self._senders = (_Sender(), _Sender())
 
     def judge(self, t: float, can_id: int, data: bytes) -> Verdict:
-        sent = BY_ID.get(can_id)
+        sent = self._by_id.get(can_id)
         if sent is None:
             return Verdict.FOREIGN
         if len(data) != 8:

@@ -8,7 +8,8 @@ from cantools.database.can import Database, Message, Node, Signal
 from cantools.database.conversion import BaseConversion
 
 from branik import __version__
-from branik.canbus.definitions import BY_ID, platform
+from branik.applications import CROSSING
+from branik.canbus.definitions import BY_ID, by_id, platform
 from branik.causes import all_causes
 from branik.fault_kinds import SYSTEMS
 from branik.names import words
@@ -23,7 +24,7 @@ _LAYOUTS = {
 _UNITS = {"ms": "ms", "mms": "mm/s"}
 
 
-def _signals(message: Any, receivers: list[str]) -> list[Signal]:  # noqa: ANN401
+def _signals(message: Any, receivers: list[str], application: str) -> list[Signal]:  # noqa: ANN401
     content_at, frame_fields = _LAYOUTS[message.layout]
     fields: list[tuple[str, int, int, dict[int, str]]] = [
         (name, start, bits, {}) for name, start, bits in frame_fields
@@ -31,7 +32,9 @@ def _signals(message: Any, receivers: list[str]) -> list[Signal]:  # noqa: ANN40
     for name, start, bits, choices in message.fields:
         named = dict(enumerate(words(choices)))
         if name == "first_fault":
-            named = {0: "none"} | {code: one.name for code, one in all_causes().items() if one.is_fault}
+            named = {0: "none"} | {
+                code: one.name for code, one in all_causes(application).items() if one.is_fault
+            }
         fields.append((name, content_at + start, bits, named))
     return [
         Signal(
@@ -49,18 +52,18 @@ def _signals(message: Any, receivers: list[str]) -> list[Signal]:  # noqa: ANN40
 
 
 @cache
-def database() -> Database:
+def database(application: str = CROSSING, cycle_ms: int = CYCLE_MS) -> Database:
     messages = []
-    for can_id, sent in sorted(BY_ID.items()):
+    for can_id, sent in sorted(by_id(application).items()):
         is_news = sent.message.layout == platform.ANNOUNCEMENT
         messages.append(
             Message(
                 can_id,
                 f"{sent.message.name}_{sent.system}",
                 8,
-                _signals(sent.message, ["monitor" if is_news else SYSTEMS[sent.role ^ 1]]),
+                _signals(sent.message, ["monitor" if is_news else SYSTEMS[sent.role ^ 1]], application),
                 senders=[sent.system],
-                cycle_time=CYCLE_MS if sent.message.layout == platform.VITAL else None,
+                cycle_time=cycle_ms if sent.message.layout == platform.VITAL else None,
             )
         )
     return Database(messages, [Node(name) for name in (*SYSTEMS, "monitor")], version=f"branik {__version__}")

@@ -6,9 +6,10 @@ from typing import Any
 
 import can
 
+from branik.applications import CROSSING
 from branik.canbus.checker import Checker, Verdict
 from branik.canbus.dbc import database
-from branik.canbus.definitions import BY_ID, crossing, platform
+from branik.canbus.definitions import by_id, crossing, platform
 from branik.causes import all_causes
 from branik.fault_kinds import SYSTEMS
 from branik.names import Names
@@ -31,6 +32,7 @@ class Frame:
     data: bytes
     verdict: str
     is_news: bool  # it tells of a change, or starts a run of bad frames
+    application: str = CROSSING
 
     @property
     def is_sound(self) -> bool:
@@ -39,11 +41,15 @@ class Frame:
     def signals(self) -> dict[str, Any]:
         if not self.is_sound:
             return {}
-        decoded: Any = database().decode_message(self.can_id, self.data)
+        decoded: Any = database(self.application).decode_message(self.can_id, self.data)
         return {name: value if isinstance(value, int) else str(value) for name, value in decoded.items()}
 
     def to_json(self) -> dict[str, Any]:
-        sent = BY_ID.get(self.can_id) if self.verdict not in (Verdict.FOREIGN, ERROR_FRAME) else None
+        sent = (
+            by_id(self.application).get(self.can_id)
+            if self.verdict not in (Verdict.FOREIGN, ERROR_FRAME)
+            else None
+        )
         return {
             "t": round(self.t, 6),
             "bus": self.bus,
@@ -58,15 +64,15 @@ class Frame:
     def text(self, names: Names, in_full: bool = False) -> str:
         if self.verdict in (Verdict.FOREIGN, ERROR_FRAME):
             return f"-  {self.verdict}  0x{self.can_id:03X} {self.data.hex(' ')}"
-        sent = BY_ID[self.can_id]
+        sent = by_id(self.application)[self.can_id]
         mark = "" if self.verdict == Verdict.GOOD else f"  ({self.verdict})"
         signals = {name: value for name, value in self.signals().items() if in_full or name not in _ROUTINE}
-        words = None if in_full or not signals else _in_words(sent.message, signals, names)
+        words = None if in_full or not signals else _in_words(sent.message, signals, names, self.application)
         words = words or " ".join(f"{name}={value}" for name, value in signals.items()) or self.data.hex(" ")
         return f"{sent.system}  {sent.message.name:<8}  {words}{mark}"
 
 
-def _in_words(message: Any, signals: dict[str, Any], names: Names) -> str | None:  # noqa: ANN401
+def _in_words(message: Any, signals: dict[str, Any], names: Names, application: str) -> str | None:  # noqa: ANN401
     if message is crossing.WHEEL:
         way = "rising" if signals["rising"] else "falling"
         return f"point {names.of('point', signals['point'])} {way}, {signals['speed_mms'] * 0.0036:.1f} km/h"
@@ -80,11 +86,13 @@ def _in_words(message: Any, signals: dict[str, Any], names: Names) -> str | None
             if number < known or not known or half == "first"
         )
     if message is platform.STATUS:
-        cause = next((one for one in all_causes().values() if one.name == signals["first_fault"]), None)
+        cause = next(
+            (one for one in all_causes(application).values() if one.name == signals["first_fault"]), None
+        )
         of = f", {cause.detail} {names.of(cause.detail, signals['detail'])}" if cause and cause.detail else ""
         return "healthy" if signals["healthy"] else f"not healthy; first fault {signals['first_fault']}{of}"
-    if message is crossing.VOTE:
-        flags = {name for name, _, bits, _ in crossing.VOTE.fields if bits == 1}
+    if message.base_id == platform.VOTE_ID:
+        flags = {name for name, _, bits, _ in message.fields if bits == 1}
         return " ".join(
             name if name in flags else f"{name}={value}" for name, value in signals.items() if value
         )
@@ -93,7 +101,7 @@ def _in_words(message: Any, signals: dict[str, Any], names: Names) -> str | None
 
 @dataclass
 class _Bus:
-    checker: Checker = field(default_factory=Checker)
+    checker: Checker
     counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # by system, or "", and verdict
     heard_s: dict[str, float] = field(default_factory=dict)
     complained_s: dict[tuple[str, str], float] = field(default_factory=dict)
@@ -101,14 +109,15 @@ class _Bus:
 
 
 class Monitor:
-    def __init__(self, buses: tuple[str, ...] = ()) -> None:
+    def __init__(self, buses: tuple[str, ...] = (), application: str = CROSSING) -> None:
+        self._application, self._by_id = application, by_id(application)
         self.frames = 0
         self.now_s = 0.0  # from the first frame
         self._first_s: float | None = None
-        self._buses = {name: _Bus() for name in buses}
-        self._both = Checker()  # so that news is told once, by whichever bus brings it first
+        self._buses = {name: _Bus(Checker(self._application)) for name in buses}
+        self._both = Checker(application)  # so that news is told once, by whichever bus brings it first
         self._told: dict[tuple[int, int], int] = {}
-        self._masks = {can_id: self._content_mask(can_id) for can_id in BY_ID}
+        self._masks = {can_id: self._content_mask(can_id) for can_id in self._by_id}
 
     def hear(self, message: can.Message) -> Frame:
         self.frames += 1
@@ -119,10 +128,10 @@ class Monitor:
         can_id, data = message.arbitration_id, bytes(message.data)
         system = ""
         verdict: str = ERROR_FRAME if message.is_error_frame else Verdict.FOREIGN
-        if can_id in BY_ID and not (
+        if can_id in self._by_id and not (
             message.is_error_frame or message.is_extended_id or message.is_remote_frame or message.is_fd
         ):
-            system = BY_ID[can_id].system
+            system = self._by_id[can_id].system
             bus.heard_s[system] = t
             verdict = self._verdict(bus, name, t, can_id, data)
         bus.counts[system, verdict] += 1
@@ -130,7 +139,7 @@ class Monitor:
         if verdict not in (Verdict.GOOD, Verdict.UNCHECKED):
             is_news |= t - bus.complained_s.get((system, verdict), -_SILENT_S) >= _SILENT_S
             bus.complained_s[system, verdict] = t
-        return Frame(t, name, can_id, data, verdict, is_news)
+        return Frame(t, name, can_id, data, verdict, is_news, self._application)
 
     def summary(self) -> dict[str, dict[str, Any]]:
         """By bus: each system's counts, and the frames that are neither's."""
@@ -152,7 +161,7 @@ class Monitor:
         name = UNNAMED if channel is None else str(channel)
         if name not in self._buses:
             name = name if len(self._buses) < _MOST_BUSES else "others"
-            self._buses.setdefault(name, _Bus())
+            self._buses.setdefault(name, _Bus(Checker(self._application)))
         return name
 
     def _verdict(self, bus: _Bus, name: str, t: float, can_id: int, data: bytes) -> Verdict:
@@ -168,15 +177,15 @@ class Monitor:
     def _is_news(self, t: float, can_id: int, data: bytes) -> bool:
         if self._both.judge(t, can_id, data) not in (Verdict.GOOD, Verdict.LATE):
             return False
-        message = BY_ID[can_id].message
+        message = self._by_id[can_id].message
         content = int.from_bytes(data, "little") & self._masks[can_id]
-        page = int.from_bytes(data[1:5], "little") >> crossing.PAGE_AT & crossing.PAGE_MASK
-        key = (can_id, page if message is crossing.PAGE else 0)
+        # A page's first field says which part of the state it carries.
+        page_bits = message.fields[0][2] if message.base_id == platform.PAGE_ID and message.fields else 0
+        key = (can_id, int.from_bytes(data[1:5], "little") & (1 << page_bits) - 1)
         is_changed = self._told.get(key) != content and bool(self._masks[can_id])
         self._told[key] = content
         return is_changed or message is crossing.WHEEL
 
-    @staticmethod
-    def _content_mask(can_id: int) -> int:
-        signals = database().get_message_by_frame_id(can_id).signals
+    def _content_mask(self, can_id: int) -> int:
+        signals = database(self._application).get_message_by_frame_id(can_id).signals
         return sum((1 << one.length) - 1 << one.start for one in signals if one.name not in _ROUTINE)

@@ -16,11 +16,16 @@ if TYPE_CHECKING:
     from branik.bench_file import Adapter
 
 
-def dbc() -> None:
+def dbc(
+    site: Annotated[str, typer.Option(help="A site of the application that is meant.")] = "open-line",
+) -> None:
     """Print the DBC file of the pair's CAN messages."""
+    from branik import applications
     from branik.canbus.dbc import database
 
-    print(database().as_dbc_string().replace("\r\n", "\n"), end="")
+    loaded = applications.load_installation(site)
+    messages = database(loaded.application, applications.of(loaded).table(loaded)["cycle_ms"])
+    print(messages.as_dbc_string().replace("\r\n", "\n"), end="")
 
 
 def can(
@@ -32,7 +37,7 @@ def can(
         str | None, typer.Option(help="A python-can interface, such as slcan or pcan.")
     ] = None,
     channel: Annotated[list[str] | None, typer.Option(help="Its channel; give two for both buses.")] = None,
-    site: Annotated[str | None, typer.Option(help="The site, for the names of sections and points.")] = None,
+    site: Annotated[str | None, typer.Option(help="The site, for its application and its names.")] = None,
     seconds: Annotated[
         float | None, typer.Option(min=0, help="Listen this long. Default: until Ctrl-C.")
     ] = None,
@@ -46,13 +51,12 @@ def can(
     ] = False,
 ) -> None:
     """Listen to the CAN buses or read a log: decode, and count bad, late and missing frames."""
+    from branik import applications
     from branik.attach import find_bench
     from branik.canbus import logs
     from branik.canbus.listening import Adapters
     from branik.canbus.monitor import Monitor
     from branik.names import Names
-    from branik.site import load_site
-    from branik.table import crossing_table
 
     if sum(map(bool, (file, bench, interface or channel))) > 1:
         raise UserError("Give one source of frames: a log file, --bench, or --interface with --channel.")
@@ -60,7 +64,7 @@ def can(
         raise UserError("--seconds is for live adapters. Leave it out to read a file.")
     if file and save and file.resolve() == save.resolve():
         raise UserError(f"--save: {plain(save)} is the file being read. Choose another name.")
-    loaded = load_site(site) if site else None
+    loaded = applications.load_installation(site) if site else None
     adapters = _given_adapters(interface, channel or [])
     if not file and not adapters:
         found = find_bench(
@@ -69,9 +73,9 @@ def can(
         adapters, loaded = found.adapters(), loaded or found.site
         if not adapters:
             raise UserError(f"{found.name}: can1: is missing. Add the adapter on that bus.")
-    names = Names(crossing_table(loaded)["names"] if loaded else None)
+    names = Names(applications.of(loaded).table(loaded).get("names") if loaded else None)
     source = logs.LogFile(file) if file else Adapters(adapters, seconds)
-    monitor = Monitor(tuple(adapters))
+    monitor = Monitor(tuple(adapters), loaded.application if loaded else applications.CROSSING)
     failure = None
     with ExitStack() as stack:
         writer = stack.enter_context(logs.writing(save, "--save")) if save else None

@@ -11,6 +11,7 @@ Jobs run in other processes and in any order. Their results come back in the ord
 # Each part's name for --only, and its module, in the report's order.
 PARTS: dict[str, str] = {
     "faults": "branik.evidence.faults",
+    "rail-side": "branik.evidence.rail_side",
     "campaign": "branik.evidence.campaign",
     "planted": "branik.evidence.planted",
     "lies": "branik.evidence.lies",

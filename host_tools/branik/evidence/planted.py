@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from branik.evidence import rail_side
 from branik.evidence.faults import sites
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of, broken_rules, virtual_pair
@@ -141,6 +142,35 @@ PLANTS = (
         "door.see(not self.door_shut)",
         "pass",
         _fault("door_open", "cabinet", 2),
+    ),
+    Plant(
+        "A control signal flashes for every approach",
+        "control-signal",
+        "crossing/control_signals.py",
+        "whites * (protected & 1)",
+        "whites",
+        {"site": rail_side.site(), "duration_s": 2.5, "train": [_train() | {"start_m": -80, "track": "1"}]}
+        | {"command": [{"at_s": 0, "do": "set_route", "target": "1.left"}]},
+    ),
+    Plant(
+        "A lost link leaves the crossing's last word standing",
+        "panel",
+        "panel/program.py",
+        "link.vote if link.up else NO_WORD",
+        "link.vote",
+        {"site": rail_side.site()} | _fault("line_cut", "all", 1),
+    ),
+    Plant(
+        "A route's signal is released before the road is closed",
+        "release",
+        "crossing/dependence.py",
+        "not (self.closes_road or approach.has_waited)",
+        "not approach.has_waited",
+        {
+            "site": rail_side.site(),
+            "duration_s": 1.5,
+            "command": [{"at_s": 0, "do": "set_route", "target": "1.left"}],
+        },
     ),
 )
 

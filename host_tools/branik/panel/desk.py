@@ -110,7 +110,7 @@ class Desk:
 
 
 def key_targets(site: Site) -> dict[str, list[str]]:
-    """Each key with the targets that a scenario may give it."""
+    """Each of the cabinet's keys, with the targets that a scenario may give it."""
     names = ["all", *site.sections(), *(track.name for track in site.track), *site.approaches()]
 
     def is_taken(do: str, target: str) -> bool:
@@ -122,5 +122,9 @@ def key_targets(site: Site) -> dict[str, list[str]]:
             return False
         return True
 
-    keys = get_args(Command.model_fields["do"].annotation)
+    keys = [
+        do
+        for do in get_args(Command.model_fields["do"].annotation)
+        if Command(at_s=0, do=do).place == "cabinet"
+    ]
     return {do: [name for name in dict.fromkeys(names) if is_taken(do, name)] for do in keys}

@@ -6,15 +6,17 @@ from markupsafe import Markup
 
 from branik.bench.live import standard_trains
 from branik.fault_kinds import FAULT_KINDS, SYSTEMS, targets
+from branik.panel import rail_side
 from branik.panel.desk import key_targets
 from branik.panel.panel import Panel
 from branik.panel.parts import choice, form, listing, live_mark, number, page, with_target
 from branik.panel.roadside import roadside
 from branik.pictures.page import BENCH_MODEL, tag
+from branik.rail_side import PREFIXES
 from branik.scenario import MAX_SPEED_KMH
 from branik.site import Site
 
-_DRAWN_ELSEWHERE = ("lamp.", "barrier.", "protected.", "healthy.", "disturbance")
+_DRAWN_ELSEWHERE = ("lamp.", "barrier.", "protected.", "healthy.", "disturbance", *PREFIXES)
 
 
 def document(panel: Panel, token: str) -> str:
@@ -36,6 +38,7 @@ def document(panel: Panel, token: str) -> str:
         "main",
         tag("section", panel.mimic.draw(), tag("p", f"Not to scale. {sources}", class_="faint"), id="mimic"),
         tag("section", roadside(site), tag("ul", *_tiles(panel), class_="tiles"), id="plant"),
+        *(rail_side.sections(site) if panel.desk else ()),
         tag("section", tag("table", tag("tbody", id="alarms")), id="alarm-list", aria_label="Alarms"),
         tag(
             "div",

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from branik.console_client import Row
 from branik.fault_kinds import SYSTEMS
+from branik.panel.rail_side import main_signals
 from branik.panel.watcher import Reports
 from branik.site import Site
 
@@ -75,6 +76,7 @@ def _sensed(site: Site, wires: Mapping[str, bool]) -> Iterator[Indication]:
         return
     yield from ((name, "on" if on else "off", "on" if on else "off") for name, on in wires.items())
     yield _disturbance(wires["disturbance"])
+    yield from main_signals(site, wires)
     yield from (_relay(system, wires[f"healthy.{system}"]) for system in SYSTEMS)
     yield from (_protected(name, wires[f"protected.{name}"]) for name in site.approaches())
     yield from (

@@ -10,11 +10,12 @@ from branik import board_parts, wiring
 from branik.board_parts import family
 from branik.evidence.faults import sites
 from branik.evidence.faults.sites import PHASES
-from branik.fault_kinds import BOARD_FAULTS, FAULT_KINDS, SYSTEMS, targets
+from branik.fault_kinds import BOARD_FAULTS, FAULT_KINDS, RAIL_SIDE_FAULTS, SYSTEMS, targets
 from branik.site import Site
 
-# Weather and traffic are no faults; the other two are each one case of a kind that names its line.
-NOT_LISTED = frozenset({"frost", "obstacle", "mux_stuck", "output_stuck"})
+# Weather and traffic are no faults; the next two are each one case of a kind that names its line; and the
+# rail side has a list of its own.
+NOT_LISTED = frozenset({"frost", "obstacle", "mux_stuck", "output_stuck", *RAIL_SIDE_FAULTS})
 REST = next(iter(PHASES))
 
 
