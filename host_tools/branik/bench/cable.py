@@ -2,23 +2,34 @@
 
 import random
 from functools import partial
+from typing import Protocol
 
-from branik.bench.pair import SimulatedPair
+from branik.bench.pair import UartListener
+from branik.bench.simulation import Simulation
 from branik.fault_kinds import SYSTEMS
 
 _DELAY_US = 500_000
 _NOISE = 0.05
 
 
+class CableEnd(Protocol):
+    """A simulated pair, or a model of one."""
+
+    simulation: Simulation
+    on_uart: dict[int, UartListener]
+
+    def put_bytes(self, system: str, uart: int, time_us: int, baud: int, data: bytes) -> None: ...
+
+
 class Cable:
     """A to A and B to B, from chip `line<n>` of one pair to one of the other."""
 
-    def __init__(self, one: SimulatedPair, chip: int, other: SimulatedPair, other_chip: int) -> None:
+    def __init__(self, one: CableEnd, chip: int, other: CableEnd, other_chip: int) -> None:
         self.delay_us = _DELAY_US
         self._simulation = one.simulation
         self._faults: set[tuple[str, str]] = set()
         self._random = random.Random(chip + 2 * other_chip)
-        self._last: dict[tuple[SimulatedPair, int, str], bytes] = {}
+        self._last: dict[tuple[CableEnd, int, str], bytes] = {}
         for channel in (0, 1):
             one.on_uart[2 * chip + channel] = partial(self._carry, other, 2 * other_chip + channel)
             other.on_uart[2 * other_chip + channel] = partial(self._carry, one, 2 * chip + channel)
@@ -29,7 +40,7 @@ class Cable:
             time_us, partial(self._faults.add if is_on else self._faults.discard, (kind, target))
         )
 
-    def _carry(self, to: SimulatedPair, uart: int, system: str, time_us: int, baud: int, data: bytes) -> None:
+    def _carry(self, to: CableEnd, uart: int, system: str, time_us: int, baud: int, data: bytes) -> None:
         targets = ("all", system, f"{system}.{uart % 2 + 1}")
         kinds = {kind for kind, target in self._faults if target in targets}
         if "line_repeat" in kinds:

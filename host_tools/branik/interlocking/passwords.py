@@ -28,8 +28,8 @@ def _digest(key: list[int]) -> list[int]:
     return [fingerprint(*key, block, 0) for block in range(3)]
 
 
-def hashed(password: str) -> str:
-    salt = secrets.token_bytes(16)
+def hashed(password: str, salt: bytes | None = None) -> str:
+    salt = salt or secrets.token_bytes(16)
     return f"scrypt${salt.hex()}$" + "".join(f"{word:06x}" for word in _digest(_key(password, salt)))
 
 
