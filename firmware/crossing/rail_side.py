@@ -5,6 +5,7 @@ from micropython import const
 from crossing.messages import ASKED_PAGE, PAGE_AT
 from vital import causes
 from vital.alarms import Watch
+from vital.link import NO_PAGE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ class RailSide:
         link = self._line.link
         station.hear(link.vote if link.up else 0, self._unheard_ms)
         if link.page >= 0 or not link.up:
-            station.hear_command(link.page if link.up else -1)
+            station.hear_command(link.page if link.up else NO_PAGE)
         self._unheard_ms = 0
 
     def _next_page(self) -> int:

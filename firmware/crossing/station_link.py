@@ -10,6 +10,7 @@ from crossing.sequence import OPEN
 from crossing_line import messages
 from detection.section import CLEAR, DISTURBED
 from vital.events import DISTURBANCE_COUNTER, FAULT_COUNTER
+from vital.link import NO_PAGE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from vital.image import Table
     from vital.journal import Journal
 
-NO_LINE = const(-1)  # stands for the far end's page while the line is down
 _PARTNER_ASKED_MS = const(1000)  # for which its word stands: six of its pages
 _SUPPLIES = (
     (causes.DOOR_OPEN, messages.DOOR_OPEN),
@@ -39,7 +39,7 @@ class StationLink:
         self._routes = sum(signal.bit for signal in self._signals if signal.closes_road)
         self._reset_wait_ms: int = table["reset_wait_ms"]
         self._order = self._axles = self._still_ms = self._partner_asked_ms = 0
-        self._command = NO_LINE
+        self._command = NO_PAGE
         self._coming = 0  # a bit for each approach whose train or route holds the road
         self._was_prolonged = False
         self._raised = self._news = 0
@@ -72,11 +72,11 @@ class StationLink:
             self._partner_asked_ms = _PARTNER_ASKED_MS
 
     def hear_command(self, page: int) -> None:
-        """One that stands already when the line comes up is old."""
-        is_new = page != self._command and self._command != NO_LINE
+        """`page` is NO_PAGE while the line is down. A command that stands as it comes up is old."""
+        is_new = page != self._command and self._command != NO_PAGE
         self._command = page
         command = (page >> messages.COMMAND_AT & messages.COMMAND_MASK) - 1
-        if not is_new or page == NO_LINE or command == keys.NONE:
+        if not is_new or page == NO_PAGE or command == keys.NONE:
             return
         selected = page >> messages.SELECTED_AT & messages.SELECTED_MASK
         if command == messages.PROLONG:

@@ -188,3 +188,28 @@ def test_a_signal_that_asks_gives_its_train_the_whole_switch_off_time():
     station.say(asks=LEFT)
     station.run(40)
     assert station.a.left.mode == DUE
+
+
+def test_a_waiting_train_is_no_known_closure_so_the_road_opens_in_front_of_it():
+    station = waiting(min_open_s=100)
+    station.command(keys.SWITCH_ON)
+    station.run(20)
+    station.command(keys.SWITCH_OFF)
+    assert station.run(30) == [OPEN, OPEN]
+
+
+def test_a_signal_on_the_second_track_holds_that_tracks_train():
+    row = {"approach": "2.left", "by": "route", "position_m": -110}
+    station = Station(track=[TRACKS[0], TRACKS[0] | {"name": "2"}], rail_side={"dependent_signal": [row]})
+    station.say(at_stop=0b100)
+    station.roll("2.P1")
+    assert station.run() == [OPEN, OPEN]
+
+
+def test_a_train_that_passed_at_stop_is_protected_from_the_moment_that_its_warning_is_whole():
+    station = waiting()
+    station.roll("R1")
+    station.run(251)
+    assert not (station.run(1, 309) and station.a.crossing.sequence.has_warned)
+    station.run(1, 1)
+    assert station.a.crossing.sequence.has_warned

@@ -127,3 +127,10 @@ def test_a_beat_reads_three_frames_at_most():
     ends.uarts[0][0].received += bytes(63)
     ends.lines[0].receive(BEAT_MS)
     assert ends.uarts[0][0].waiting() == 36
+
+
+def test_it_is_in_step_from_the_first_byte():
+    uarts = (Uart(), Uart())
+    uarts[0].received += Ends().uarts[1][0].sent
+    Line(0, Link(0, 77, 0), 0, uarts, Reports()).receive(BEAT_MS)
+    assert uarts[0].waiting() == 0

@@ -2,6 +2,7 @@
 
 import pytest
 
+from branik import wiring
 from crossing import keys
 from crossing_line import messages
 from doubles import Journal, raised
@@ -180,6 +181,8 @@ def test_a_test_button_lights_its_lamp_and_a_dark_one_is_reported_until_it_is_se
     desk.set(buttons=0)
     desk.run(40)
     assert raised(desk.a.alarms) == {causes.INDICATOR_DARK: number}
+    desk.press("silence")
+    assert not desk.run() & ALARM
     desk.good_lamps = 3
     desk.press(name)
     desk.run(20)
@@ -252,7 +255,7 @@ def test_a_button_that_stays_down_for_ten_seconds_is_reported_and_the_others_sti
     desk.run(1, 9000)
     desk.set(buttons=BUTTON["unblock"] | BUTTON["service"])
     desk.run(3)
-    assert desk.run(1, 9999) == HEALTHY
+    assert desk.run(2, 4999) == desk.run(1, 1) == HEALTHY
     assert desk.run(1, 1) & STUCK_BUTTON
     assert raised(desk.a.alarms) == {causes.BUTTON_STUCK: keys.UNBLOCK}
     desk.run(1, 6000)
@@ -340,3 +343,46 @@ def test_the_page_has_every_contact_in_a_place_of_its_own():
     signals = System().panel.signals
     signals.sense(0x81, 0x84, 0x05, 0x80, 0x01)
     assert signals.pages == [0x05_84_81, 0x01_80]
+
+
+def test_each_lamps_bit_is_its_line_on_the_board():
+    lines = wiring.system("panel").lines("outputs")
+    names = ("healthy", "disturbance", "fault", "link_lost", "stuck_button", "reset_allowed")
+    bits = [1 << lines[name] - 1 for name in (*(f"lamp.{name}" for name in names), "alarm")]
+    assert bits == [HEALTHY, DISTURBANCE, FAULT, LINK_LOST, STUCK_BUTTON, RESET_ALLOWED, ALARM]
+
+
+def test_no_other_button_lights_a_lamp_that_is_tested():
+    desk = Desk()
+    desk.set(buttons=BUTTON["switch_on"])
+    assert desk.run(5) == HEALTHY
+
+
+def test_a_signal_that_leaves_stop_is_journalled_and_so_is_a_crossing_that_is_not_heard_from_the_start():
+    desk = Desk()
+    desk.set(may_wait=0xFE)
+    desk.run()
+    assert desk.a.journal.of(events.SIGNALS) == [(0, 0, FITTED - 1)]
+    for report, recorded in ((NO_WORD, (False, 0, 0)), (1, (True, 1, 0)), (2, (True, 2, 0))):
+        system = System()
+        system.panel.decide(True, False, 0, report, 0, 20)
+        assert system.journal.records == [(events.CROSSING, *recorded)]
+    system.panel.decide(True, False, 0, NO_WORD, 0, 20)
+    assert system.journal.records[-1] == (events.CROSSING, False, 0, 0)
+
+
+def test_a_crossing_that_restarts_with_nothing_to_say_sounds_the_alarm():
+    desk = Desk()
+    desk.set(report=1 << messages.NEWS_AT)
+    desk.press("silence")
+    desk.set(report=0)
+    assert desk.run() == FAULT | ALARM
+
+
+def test_contacts_that_agree_from_power_up_get_their_300_ms():
+    system = System()
+    system.panel.signals.sense(0, 0, 0, 0, 0)
+    for elapsed_ms, faults in ((20, 0), (299, 0), (1, 1)):
+        system.panel.signals.watch(elapsed_ms)
+        assert system.alarms.faults == faults
+    assert raised(system.alarms) == {causes.SIGNAL_CONTACTS: 0}

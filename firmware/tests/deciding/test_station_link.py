@@ -5,7 +5,6 @@ import pytest
 from crossing import causes, events, keys
 from crossing.messages import ASKED_PAGE, PAGE_AT
 from crossing.sequence import CLOSED, OPEN, PRE_RING
-from crossing.station_link import NO_LINE
 from crossing_line import messages
 from line import FALLING, RISING
 from station import LEFT, RIGHT, TRACKS, Station
@@ -50,6 +49,7 @@ def test_without_barriers_none_is_up_or_down_and_with_one_boom_astray_neither():
 def test_each_supply_has_its_flag(name):
     station = Station()
     station.a.alarms.report(getattr(causes, name))
+    assert not station.end.report(False, False) & messages.HEALTHY
     assert flags(station) == AT_REST | getattr(messages, name)
 
 
@@ -66,6 +66,10 @@ def test_the_news_steps_once_with_each_new_fault_or_disturbance():
         station.run()
         news.append(station.word >> messages.NEWS_AT)
     assert news == [1, 1, 2, 3, 0]
+    for cause in (causes.LAMP_STUCK_ON, causes.MAINS_LOST):
+        station.a.alarms.report(cause)
+    station.run()
+    assert station.word >> messages.NEWS_AT == 1
 
 
 def test_sections_that_are_not_clear_are_told_and_the_disturbed_ones_twice():
@@ -89,7 +93,7 @@ def test_agreeing_contacts_are_a_fault():
 def test_a_command_acts_once_and_never_if_it_stood_when_the_line_came_up():
     station = Station()
     block = page(keys.BLOCK, 2)
-    for heard in (block, block, 0, block, block, NO_LINE, page(keys.UNBLOCK), 0, page(keys.NONE, 3)):
+    for heard in (block, block, 0, block, block, -1, page(keys.UNBLOCK), 0, page(keys.NONE, 3)):
         station.end.hear_command(heard)
     assert station.a.journal.of(events.COMMAND) == [(keys.BLOCK, 1, True, events.PANEL)]
     assert flags(station) >> messages.BLOCKED_AT == RIGHT
