@@ -1,7 +1,4 @@
-"""The crossing's fields in the pair's CAN messages, and its own announcement.
-
-Other modules take numbers alone from here, so the build folds them in and a Pico never loads this one.
-"""
+"""The crossing's fields in the pair's CAN messages, and its own announcement."""
 
 from crossing.sequence import PHASES
 from crossing.signals import ASPECTS

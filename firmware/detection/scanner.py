@@ -29,6 +29,7 @@ _OUTSIDE = const(2)
 _FAR = const(4)  # well beyond both bands, where it says nothing of a wheel
 
 MOST_EDGES = const(192)
+_LEVEL_SWING_STRAY = const(0xFFFFFF)  # of a head's four bytes of state, read as one word
 
 # Places in the settings.
 _HEADS = const(0)
@@ -71,6 +72,7 @@ class Scanner:
         settings = ptr32(self._settings)
         classes = ptr8(self._classes)
         states = ptr8(self._states)
+        whole_states = ptr32(self._states)
         edges = ptr32(self.edges)
         low_bits = settings[_LOW_BITS]
         top_bits = settings[_TOP_BITS]
@@ -110,12 +112,12 @@ class Scanner:
                 place = index << 2
                 head = first_head
                 while head < first_head + 4:
-                    state = head << 2
                     kind = classes[samples[place]]
-                    level = states[state]
-                    swing = states[state + 1]
-                    stray = states[state + 2]
-                    if kind ^ level | swing | stray:
+                    if kind != whole_states[head] & _LEVEL_SWING_STRAY:
+                        state = head << 2
+                        level = states[state]
+                        swing = states[state + 1]
+                        stray = states[state + 2]
                         edge = -1
                         if kind & _OUTSIDE:
                             if stray < full:

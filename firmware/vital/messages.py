@@ -6,10 +6,9 @@ Every message has 8 bytes, little-endian, and a standard identifier: its base pl
     hello:         sequence (24 bits), key digest (16 bits), safety code (24 bits)
     announcement:  content (32 bits), age in ms (16 bits), serial number (16 bits)
 
-Content stays below 2**30, where a Pico's integers would start to need the heap.
+Content stays below 2**30, where a Pico's integers would start to need the heap. The firmware takes
+numbers alone from here, so the build folds them in and a Pico never loads this module.
 """
-
-from vital.startup import at_start
 
 VITAL = "vital"
 HELLO_LAYOUT = "hello"
@@ -24,7 +23,6 @@ class Message:
         self.fields: list[tuple[str, int, int, tuple[bytes, ...]]] = []  # name, first bit, bits, choices
         self._bits = 0
 
-    @at_start
     def extended(self) -> "Message":
         """A copy, to which an application adds its own fields."""
         copy = Message(self.name, self.base_id, self.layout)
@@ -32,7 +30,6 @@ class Message:
             copy.number(name, bits, choices)
         return copy
 
-    @at_start
     def number(self, name: str, bits: int, choices: "tuple[bytes, ...]" = ()) -> "tuple[int, int]":
         """Adds a field to the content; gives its shift and its mask once shifted down."""
         shift = self._bits
@@ -42,7 +39,6 @@ class Message:
         self.fields.append((name, shift, bits, choices))
         return shift, (1 << bits) - 1
 
-    @at_start
     def flag(self, name: str) -> int:
         return 1 << self.number(name, 1)[0]
 
@@ -50,6 +46,9 @@ class Message:
 VOTE_ID = 0x100
 PAGE_ID = 0x110
 HELLO_ID = 0x112
+STATUS_ID = 0x200
+COUNTER_ID = 0x202
+IDENTITY_ID = 0x204
 
 # Sent in every cycle. The application extends it.
 VOTE = Message("vote", VOTE_ID, VITAL)
@@ -63,13 +62,13 @@ PAGE = Message("page", PAGE_ID, VITAL)
 HELLO = Message("hello", HELLO_ID, HELLO_LAYOUT)
 
 # For monitors. The partner's filters shut announcements out.
-STATUS = Message("status", 0x200, ANNOUNCEMENT)
+STATUS = Message("status", STATUS_ID, ANNOUNCEMENT)
 FIRST_FAULT_AT, _ = STATUS.number("first_fault", 6)
 DETAIL_AT, _ = STATUS.number("detail", 8)
 HEALTHY = STATUS.flag("healthy")
 
 # With these two a monitor can check the safety code.
-COUNTER = Message("counter", 0x202, ANNOUNCEMENT)
+COUNTER = Message("counter", COUNTER_ID, ANNOUNCEMENT)
 COUNTER.number("whole_sequence", 24)
-IDENTITY = Message("identity", 0x204, ANNOUNCEMENT)
+IDENTITY = Message("identity", IDENTITY_ID, ANNOUNCEMENT)
 IDENTITY.number("key", 24)

@@ -119,16 +119,16 @@ class Pair:
             status |= self._alarms.details[first_fault] << messages.DETAIL_AT
         if status != self._status:
             self._status = status
-            announcer.announce(messages.STATUS.base_id, status)
+            announcer.announce(messages.STATUS_ID, status)
         elif not announcer.waiting:
             if link.sequence % _ROUTINE_CYCLES:
                 return False
             turn = link.sequence // _ROUTINE_CYCLES % 3
             if turn == 0:
-                announcer.announce(messages.STATUS.base_id, status)
+                announcer.announce(messages.STATUS_ID, status)
             elif turn == 1:
-                announcer.announce(messages.COUNTER.base_id, link.sequence)
+                announcer.announce(messages.COUNTER_ID, link.sequence)
             else:
-                announcer.announce(messages.IDENTITY.base_id, link.key)
+                announcer.announce(messages.IDENTITY_ID, link.key)
         self._news.address(announcer.take(self._news.data) | self._role)
         return True

@@ -56,3 +56,8 @@ def test_only_attributes_that_no_other_object_reaches_are_renamed():
 def test_no_module_reaches_into_anothers_private_attributes():
     for path in MODULES:
         assert not re.search(rb"(?<!self)\._[a-z]", as_source(path)[1]), path
+
+
+def test_a_module_is_loaded_only_if_more_than_its_constants_are_used():
+    source = b"from crossing import causes, events\nx = causes.OBSTACLE, events.SOURCES, events.KEY\n"
+    assert shrunk("crossing/other.py", source).startswith(b"from crossing import events\n")

@@ -60,9 +60,22 @@ def _edits(tree: ast.Module, module: str) -> Iterator[Edit]:
             for child in ast.iter_child_nodes(node):
                 yield from within(child)
 
+    # A module from which only constants are taken need not be loaded.
+    folded = {
+        id(node.value)
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute) and node.attr in modules.get(ast.unparse(node.value), ())
+    }
+    needed = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in folded}
+    spent = {
+        *own,
+        "const",
+        *(name for name, constants in modules.items() if constants and name not in needed),
+    }
+
     for statement in tree.body:
         if isinstance(statement, ast.ImportFrom):
-            kept = [alias for alias in statement.names if (alias.asname or alias.name) not in (*own, "const")]
+            kept = [alias for alias in statement.names if (alias.asname or alias.name) not in spent]
             yield statement, ast.unparse(ast.ImportFrom(statement.module, kept, 0)) if kept else "pass"
         elif isinstance(statement, ast.Assign) and _defines_only(statement, own):
             yield statement, "pass"
