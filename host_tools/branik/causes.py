@@ -57,15 +57,23 @@ def texts_file(application: str = CROSSING) -> bytes:
     return initials + struct.pack(f"<{len(offsets)}H", *offsets) + b"".join(texts)
 
 
-def causes_table(is_fault: bool, application: str = CROSSING) -> str:
+def causes_table(is_fault: bool) -> str:
     from branik.reference import table
 
     rows = (
         (code, f"`{one.name}`", one.detail, one.cause, one.remedy)
-        for code, one in all_causes(application).items()
-        if one.is_fault == is_fault and (application == CROSSING or code >= _FIRST_OWN_CODE)
+        for code, one in all_causes().items()
+        if one.is_fault == is_fault
     )
     return table(("code", "name", "names the", "cause", "remedy"), rows)
+
+
+def own_causes_table(application: str) -> str:
+    from branik.reference import table
+
+    own = (one for code, one in all_causes(application).items() if code >= _FIRST_OWN_CODE)
+    rows = ((f"`{one.name}`", one.kind, one.cause, one.remedy) for one in own)
+    return table(("name", "is a", "cause", "remedy"), rows)
 
 
 faults_table = partial(causes_table, True)

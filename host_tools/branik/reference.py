@@ -13,7 +13,7 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from branik import applications, schema
+from branik import applications, schema, wiring
 from branik.cli.plan_traffic import DAY_HEADINGS, day_cells
 from branik.fault_kinds import FAULT_KINDS
 from branik.interlocking.site import Station
@@ -27,7 +27,10 @@ from branik.textfile import Table, quoted, table_of
 DOCS_DIR = Path(__file__).resolve().parents[2] / "docs"
 SCHEMAS_DIR = DOCS_DIR / "schemas"
 
+# A page may give a block an argument, as in `board:panel`.
 BLOCKS = {
+    "board": "branik.reference:board_tables",
+    "causes": "branik.causes:own_causes_table",
     "head-channels": "branik.drawings.tables:heads",
     "pico-pins": "branik.drawings.tables:pico_pins",
     "chain-pins": "branik.drawings.tables:chains",
@@ -66,9 +69,10 @@ def refreshed(page: Path) -> str:
     """A page's text with every marked block generated afresh."""
 
     def generate(match: re.Match[str]) -> str:
-        if match[1] not in BLOCKS:
+        name, *arguments = match[1].split(":")
+        if name not in BLOCKS:
             raise KeyError(f"{page}: no block is called {match[1]}; add it to BLOCKS in {__file__}")
-        body = pkgutil.resolve_name(BLOCKS[match[1]])()
+        body = pkgutil.resolve_name(BLOCKS[name])(*arguments)
         return f"<!-- generated: {match[1]} -->\n{body}\n<!-- end generated -->"
 
     return _BLOCK.sub(generate, page.read_text(encoding="utf-8"))
@@ -123,6 +127,17 @@ def _key_tables(model: type[Table], path: str = "") -> Iterator[str]:
             )
             yield str(field.description)
             yield from _key_tables(child, f"{path}{name}.")
+
+
+def board_tables(name: str) -> str:
+    board = wiring.load(name, wiring.PinMap)
+    pins = ", ".join(f"GP{gpio} `{pin}`" for pin, gpio in sorted(board.pins.items(), key=lambda pin: pin[1]))
+    rows = (
+        (f"{chain} {number}", ", ".join(f"`{line}`" if line else "–" for line in chip))
+        for chain, chips in board.chains.items()
+        for number, chip in enumerate(chips, 1)
+    )
+    return f"{pins}.\n\n{table(('shift register', 'lines, from bit 0'), rows)}"
 
 
 def site_keys() -> str:

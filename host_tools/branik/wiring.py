@@ -56,6 +56,12 @@ class Board(_Data):
         return self
 
 
+class PinMap(Board):
+    """Any file of boards/, with only what all of them have."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
 _Board = TypeVar("_Board", bound=Board)
 
 
