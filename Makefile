@@ -52,8 +52,9 @@ docs: $(INSTALLED) ## Rewrite the generated tables and diagrams in docs/
 	@$(BIN)/python -m branik.reference
 	@$(BIN)/python -m branik.drawings
 
-picture: $(INSTALLED) ## Retake docs/panel.png; needs Chromium
+picture: $(INSTALLED) ## Retake docs/panel.png and docs/desk.png; needs Chromium
 	$(BIN)/python -m branik.panel.picture docs/panel.png
+	$(BIN)/python -m branik.interlocking.desk.picture docs/desk.png
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("branik needs Python 3.11 or later: make PYTHON=...")'

@@ -5,6 +5,7 @@
 
 import importlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from branik import wiring
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
+    from branik.bench_file import BenchFile
     from branik.journal.meanings import Dialect
+    from branik.panel.server import PanelServer
 
 CROSSING = "crossing"
 # Each name is also the firmware's package. Each of these modules has an `APPLICATION`.
@@ -102,6 +105,12 @@ class Application:
         """For `branik timing`: adds the site's pair before any other, commissions it and plans the heaviest
         traffic. `measure` then runs it for so many seconds. Gives what makes the figures worthless."""
         raise self._lacks("timing")
+
+    def panel(
+        self, server: "PanelServer", site: Any, file: "BenchFile | None", interpreter: str | None
+    ) -> AbstractContextManager[Callable[[], None]]:
+        """Serves the page of the file's pair, or else of a virtual one. Gives what raises its failures."""
+        raise self._lacks("panel")
 
     def _lacks(self, command: str) -> UserError:
         return UserError(f"'branik {command}' has nothing for the application {self.name} on its own.")

@@ -4,7 +4,6 @@ import heapq
 import math
 import os
 import threading
-import time
 import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
@@ -15,6 +14,7 @@ from typing import Any, Self
 
 from branik.bench import plan
 from branik.bench.choice import virtual_bench
+from branik.bench.pacing import Pacer
 from branik.bench.ports import PtyPort, SocketPort
 from branik.bench.session import Session
 from branik.bench.slcan import SlcanAdapter
@@ -29,7 +29,6 @@ from branik.textfile import quoted, suggestion, validate
 
 LEAD_S = 0.5  # the rig plays from a plan, so an order takes effect this much later
 _STEP_S = 0.04
-_MOST_BEHIND_S = 0.2
 _RESTART_S = 1.5  # for a system to start, and for a mended cause to be seen gone
 HELD_KEY_S = 10  # for a key that acts only while it is held
 _LAMP_TEST_S = 2  # for 10 s a button would count as stuck
@@ -82,8 +81,6 @@ class LivePair:
         self._steps: list[plan.Step] = []
         self._runs: list[_Run] = []
         self._keys_free_s = 0.0
-        self._failure: Exception | None = None
-        self._closing = threading.Event()
         with ExitStack() as stack:
             bench = virtual_bench(site, conditions or Conditions(), interpreter, ptys=ptys)
             self.bench = stack.enter_context(closing(bench))
@@ -97,8 +94,7 @@ class LivePair:
         self.ports = {system: bench.ports[system] for system in SYSTEMS}
         self.can_ports = {bus: adapter.name for bus, adapter in self._adapters.items()}  # these speak slcan
         self.session.on_frame.append(lambda message: self._adapters[str(message.channel)].hear(message))
-        self._thread = threading.Thread(target=self._keep_running, name="live pair", daemon=True)
-        self._thread.start()
+        self._pacer = Pacer(self._step, lambda: self.now_s, self.lock)
 
     def __enter__(self) -> Self:
         return self
@@ -107,14 +103,12 @@ class LivePair:
         self.close()
 
     def close(self) -> None:
-        self._closing.set()
-        self._thread.join(5)
+        self._pacer.close()
         self._stack.close()
 
     def check(self) -> None:
         """Raises whatever has stopped the pair."""
-        if self._failure:
-            raise self._failure
+        self._pacer.check()
 
     @property
     def now_s(self) -> float:
@@ -263,16 +257,6 @@ class LivePair:
     def _plan(self, steps: Iterable[plan.Step], start_s: float) -> None:
         for step in steps:
             heapq.heappush(self._steps, step._replace(t=start_s + step.t))
-
-    def _keep_running(self) -> None:
-        offset_s = time.monotonic() - self.now_s
-        try:
-            while not self._closing.wait(max(offset_s + self.now_s - time.monotonic(), 0.001)):
-                with self.lock:
-                    self._step()
-                offset_s = max(offset_s, time.monotonic() - self.now_s - _MOST_BEHIND_S)
-        except Exception as error:
-            self._failure = error
 
     def _step(self) -> None:
         now_s = self.now_s

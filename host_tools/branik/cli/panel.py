@@ -22,7 +22,10 @@ def panel(
         ),
     ] = None,
     bench: Annotated[
-        str, typer.Option(metavar="virtual|FILE", help="A bench file's pair is only watched.")
+        str,
+        typer.Option(
+            metavar="virtual|FILE", help="A bench file's crossing is only watched; its station is operated."
+        ),
     ] = "virtual",
     port: Annotated[int, typer.Option(min=0, max=65535, help="On 127.0.0.1; 0 takes any free one.")] = 0,
     open_browser: Annotated[bool, typer.Option("--open", help="Open the page in the browser.")] = False,
@@ -30,14 +33,12 @@ def panel(
         Interpreter | None, typer.Option(help="For the virtual bench. Default: MicroPython where it runs.")
     ] = None,
 ) -> None:
-    """Show a running pair on a live page."""
+    """Show a running pair on a live page: a crossing's panel, or a station's desk."""
     import webbrowser
 
-    from branik.bench.live import LivePair
+    from branik import applications
     from branik.bench_file import load_bench_file
-    from branik.panel.panel import virtual_panel, watching_panel
     from branik.panel.server import PanelServer
-    from branik.site import load_site
     from branik.textfile import is_path, quoted
 
     if bench != "virtual" and not is_path(bench):
@@ -49,16 +50,12 @@ def panel(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the bench's processes end too
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         server = stack.enter_context(PanelServer(port))
-        pair = None
-        if bench == "virtual":
-            loaded = load_site(site or _DEFAULT_SITE)
-            pair = stack.enter_context(LivePair(loaded, interpreter=interpreter, ptys=False))
-        shown = stack.enter_context(virtual_panel(pair) if pair else watching_panel(load_bench_file(bench)))
-        stack.enter_context(server.serving(shown))
+        file = None if bench == "virtual" else load_bench_file(bench)
+        loaded = file.site if file else applications.load_installation(site or _DEFAULT_SITE)
+        check = stack.enter_context(applications.of(loaded).panel(server, loaded, file, interpreter))
         print(f"The panel is at {server.url}  Ctrl-C stops it.", flush=True)
         if open_browser:
             webbrowser.open(server.url)
         while True:
             time.sleep(0.2)
-            if pair:
-                pair.check()
+            check()

@@ -1,12 +1,16 @@
 """The station interlocking, as the host's commands reach it."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from branik.applications import Application
 
 if TYPE_CHECKING:
+    from branik.bench_file import BenchFile
     from branik.interlocking.site import Station
     from branik.journal.meanings import Dialect
+    from branik.panel.server import PanelServer
 
 
 class Interlocking(Application):
@@ -27,6 +31,15 @@ class Interlocking(Application):
         from branik.interlocking.journal import DIALECT
 
         return DIALECT
+
+    @contextmanager
+    def panel(
+        self, server: "PanelServer", site: "Station", file: "BenchFile | None", interpreter: str | None
+    ) -> Iterator[Callable[[], None]]:
+        from branik.interlocking.desk.panel import serving_desk
+
+        with serving_desk(server, site, {"A": file.A, "B": file.B} if file else None, interpreter) as desk:
+            yield desk.check
 
     def check(self, site: "Station", as_json: bool) -> None:
         from branik.interlocking.review import print_review

@@ -1,0 +1,1 @@
+"""The operator's desk of a station, as `branik panel` serves it."""
