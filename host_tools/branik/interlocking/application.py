@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from branik.applications import Application
+from branik.applications import Application, RunOptions
 
 if TYPE_CHECKING:
     from branik.bench_file import BenchFile
+    from branik.interlocking.scenario import Scenario
     from branik.interlocking.site import Station
     from branik.journal.meanings import Dialect
     from branik.panel.server import PanelServer
@@ -40,6 +41,16 @@ class Interlocking(Application):
 
         with serving_desk(server, site, {"A": file.A, "B": file.B} if file else None, interpreter) as desk:
             yield desk.check
+
+    def scenario_model(self) -> "type[Scenario]":
+        from branik.interlocking.scenario import Scenario
+
+        return Scenario
+
+    def run(self, scenario: "Scenario", options: RunOptions) -> bool:
+        from branik.interlocking.run import run
+
+        return run(scenario, options)
 
     def check(self, site: "Station", as_json: bool) -> None:
         from branik.interlocking.review import print_review

@@ -67,7 +67,8 @@ def _as_wires(
 ) -> dict[str, Wire]:
     wires: dict[str, Wire] = {}
     for name, changes in named.items():
-        words = [v for v in dict.fromkeys([*known.get(name, ()), *(v for _, v in changes)]) if type(v) is str]
+        values = dict.fromkeys([*known.get(name, ()), *(value for _, value in changes)])
+        words = [value for value in values if type(value) in (str, int)]
         for word in words:
             wires[f"{name}.{word}"] = [(t, value == word) for t, value in changes]
         if not words:

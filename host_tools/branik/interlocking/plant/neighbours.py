@@ -108,7 +108,7 @@ class ModelCrossing:
         must_close = asks or has_failed or not (heard or self._closing_ms == 0)
         self._closing_ms = min(self._closing_ms + elapsed_ms, CLOSING_MS) if must_close else 0
         is_closed = self._closing_ms == CLOSING_MS
-        state = "failed" if has_failed else "closed" if is_closed else "closing" if must_close else "open"
+        state = "failed" if has_failed else "closed" if is_closed else "warning" if must_close else "open"
         field.show(f"road.{self._name}", state)
         report = 0 if has_failed else _road.HEALTHY | (asks << _road.RELEASED_AT if is_closed else 0)
         return int(report | (_road.WARNING if must_close else 0))

@@ -32,6 +32,7 @@ class RealCrossing:
         self._heads_m = [places_m[head] for head in site.heads()]
         self._was_m: dict[Train, float] = {}
         self._damped = 0
+        self._lit: set[str] = set()
         self._lit_s = -_GAP_S
         signals = site.rail_side.dependent_signal
         self._awaits_booms = all(one.release_after_s is None for one in signals)
@@ -52,18 +53,13 @@ class RealCrossing:
     def _look(self) -> None:
         levels, now_s = self.session.wires.levels, self._stand.now_s
         reds = (lamp.name for lamp in self._site.road_signals.lamps() if not lamp.is_positive)
-        if (
-            any(levels[f"lamp.{name}"] for name in reds)
-            and not levels["hold.A"] & levels["hold.B"] & self._is_up()
-        ):
+        were_lit, self._lit = self._lit, {name for name in reds if levels[f"lamp.{name}"]}
+        if were_lit & self._lit:  # for longer than a lamp test
             self._lit_s = now_s
         is_down = not self._awaits_booms or all(levels[f"barrier.{boom}.down"] for boom in self._site.booms())
-        state = "open" if now_s - self._lit_s > _GAP_S else "closed" if is_down else "closing"
+        state = "open" if now_s - self._lit_s > _GAP_S else "closed" if is_down else "warning"
         is_healthy = all(levels[f"healthy.{system}"] for system in SYSTEMS)
         self._field.trace.set(now_s, f"road.{self._site.name}", state if is_healthy else "failed")
-
-    def _is_up(self) -> bool:
-        return all(self.session.wires.levels[f"barrier.{boom}.up"] for boom in self._site.booms())
 
     def _roll(self) -> None:
         """Plays the edges of the last tick."""
