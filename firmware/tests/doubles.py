@@ -39,3 +39,10 @@ class Reports:
 def raised(alarms):
     """What real `Alarms` show: each cause with its detail."""
     return {code: alarms.details[code] for code in alarms.raised[: alarms.count]}
+
+
+class KeepingJournal(Journal):
+    """With counters that can be read, as the interlocking needs."""
+
+    def counter(self, index):
+        return self.counters[index]

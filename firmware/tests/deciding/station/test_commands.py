@@ -1,0 +1,131 @@
+from branik.interlocking.commands import COMMANDS
+from interlocking import block_word, orders
+from interlocking.route import RELEASING, UNSET
+from yard import IDLE_INWARD, Yard
+
+
+def test_every_command_takes_its_own_targets_and_no_others():
+    yard = Yard(start=False)
+    for command in COMMANDS.values():
+        count = len(yard.numbers.targets(command.kind))
+        assert [yard.logic.commands.exists(command.code, n) for n in (count - 1, count)] == [True, False]
+    assert not yard.logic.commands.exists(len(COMMANDS), 0)
+
+
+def test_a_failed_pair_takes_nothing_but_what_leads_to_its_reset():
+    commands = Yard(start=False).logic.commands
+    taken = [name for name, command in COMMANDS.items() if not commands.refusal(command.code, 0)]
+    assert taken == ["log_in", "log_out", "test_colours", "abort", "acknowledge", "test_keys", "reset_faults"]
+
+
+def test_a_through_run_sets_both_routes_or_neither():
+    yard = Yard()
+    yard.do("set_route", "C2-W")
+    assert (yard.refusal("set_route", "A-D1-E"), yard.is_set("D1-E")) == ("conflict", False)
+    yard.do("cancel_route", "C2-W")
+    yard.do("set_route", "A-D1-E")
+    assert (yard.is_set("A-D1"), yard.is_set("D1-E")) == (True, True)
+
+
+def test_switches_and_bars_go_on_and_off_one_by_one():
+    yard = Yard()
+    for name in ("night", "point_heaters", "point_lamps"):
+        yard.do("switch_on", name)
+    yard.do("switch_off", "point_lamps")
+    assert [yard.is_on(name) for name in ("night", "point_lamps", "point_heaters")] == [True, False, True]
+    for name in ("T1", "T2"):
+        yard.do("bar_section", name)
+    yard.do("unbar_section", "T1")
+    for command, target in (
+        ("switch_on", "night"),
+        ("switch_off", "point_lamps"),
+        ("bar_section", "T2"),
+        ("unbar_section", "T1"),
+        ("reactivate_signal", "A"),
+        ("reactivate_point", "1"),
+        ("restore_point", "1"),
+    ):
+        assert yard.refusal(command, target) == "no_change"
+
+
+def test_a_repaired_lamp_is_used_again_only_when_reactivated():
+    yard = Yard()
+    yard.dead.add("A.red")
+    yard.run(8)
+    yard.dead.clear()
+    yard.settle()
+    assert (yard.aspect("A"), yard.is_on("A.red.spare")) == (0, True)
+    yard.do("reactivate_signal", "A")
+    assert (yard.aspect("A"), yard.is_on("A.red.spare")) == (3, False)
+
+
+def test_points_are_thrown_forced_reactivated_and_restored():
+    yard = Yard()
+    points = yard.logic.points
+    yard.do("throw_point", "2")
+    yard.occupy("1")
+    assert yard.refusal("throw_point", "1") == "occupied"
+    yard.do("force_point", "1")
+    yard.do("throw_point", "2")
+    assert (points.diverging, points.failed) == (1, 0)
+    yard.lay("2", False, True)
+    yard.lay("3", False, False)
+    yard.run(3, 1000)
+    yard.lay("3", True, False)
+    yard.run(3)
+    assert yard.refusal("reactivate_point", "2") == "undetected"
+    yard.do("reactivate_point", "3")
+    assert points.failed == 2
+    yard.do("restore_point", "2")
+    assert (points.wanted, points.failed) == (3, 0)
+
+
+def test_a_plain_throw_is_not_started_under_a_train_that_came_after_the_check():
+    yard = Yard()
+    yard.occupy("1")
+    yard.logic.commands.carry_out(orders.THROW_POINT, 0)
+    yard.run()
+    assert not yard.is_on("1.to_diverging")
+
+
+def test_a_derailer_that_is_out_of_step_rejoins_its_point():
+    yard = Yard()
+    points = yard.logic.points
+    points.groups, points.wanted = [3, 3, 4], 2
+    yard.logic.commands.carry_out(orders.THROW_POINT, 0)
+    assert points.wanted == 0
+
+
+def test_a_route_that_a_train_has_just_released_is_left_alone():
+    yard = Yard()
+    for command in (orders.RELEASE_ROUTE, orders.CALL_ON):
+        yard.logic.commands.carry_out(command, 0)
+    assert {route.state for route in yard.logic.routes.each} == {UNSET}
+    yard.do("set_route", "A-D1")
+    yard.do("release_route", "A-D1")
+    assert yard.route("A-D1").state == RELEASING
+
+
+def test_each_command_for_a_line_reaches_its_block():
+    yard = Yard()
+
+    def says():
+        return yard.block_word(1) & ~block_word.HEALTHY
+
+    assert yard.refusal("request_direction", "E") == "not_inward"
+    assert yard.refusal("grant_direction", "E") == "not_asked"
+    assert yard.refusal("reset_block", "E") == "no_change"
+    assert yard.refusal("confirm_complete", "E") == "line_clear"
+    yard.do("force_direction", "E")
+    assert says() == block_word.OUTWARD | block_word.EMERGENCY
+    yard.neighbours[1] = IDLE_INWARD | block_word.REQUEST
+    yard.run()
+    yard.do("grant_direction", "E")
+    yard.neighbours[1] = block_word.HEALTHY | block_word.OUTWARD
+    yard.do("request_direction", "E")
+    assert says() == block_word.INWARD | block_word.REQUEST
+    yard.occupy("LE")
+    assert yard.refusal("reset_line", "E") == "not_complete"
+    yard.do("confirm_complete", "E")
+    yard.do("reset_line", "E")
+    assert (yard.is_on("W.reset"), yard.is_on("E.reset")) == (False, True)
