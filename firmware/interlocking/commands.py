@@ -53,10 +53,9 @@ class Commands:
         if not station.healthy:
             return refusals.PAIR_FAILED
         if kind == orders.ROUTE_OR_RUN:
+            over_bars = command == orders.FORCE_ROUTE
             for route in self._settable[target]:
-                if refusal := self._routes.refusal_to_set(
-                    route, command == orders.FORCE_ROUTE, self._throws()
-                ):
+                if refusal := self._routes.refusal_to_set(route, over_bars, self._throws()):
                     return refusal
             return 0
         if command == orders.CANCEL_ROUTE:

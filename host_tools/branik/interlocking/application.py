@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 from branik.applications import Application, RunOptions
 
 if TYPE_CHECKING:
+    from branik.bench.pair import SimulatedPair
+    from branik.bench.stand import Stand
     from branik.bench_file import BenchFile
     from branik.interlocking.scenario import Scenario
     from branik.interlocking.site import Station
@@ -41,6 +43,12 @@ class Interlocking(Application):
 
         with serving_desk(server, site, {"A": file.A, "B": file.B} if file else None, interpreter) as desk:
             yield desk.check
+    def exercise(
+        self, stand: "Stand", site: "Station", measure: Callable[["SimulatedPair", float], None]
+    ) -> list[str]:
+        from branik.interlocking.load import exercise
+
+        return exercise(stand, site, measure)
 
     def scenario_model(self) -> "type[Scenario]":
         from branik.interlocking.scenario import Scenario

@@ -12,7 +12,7 @@ from branik.interlocking.state import DeskState, State, desk_of, state_of
 STEPS = [step.decode() for step in orders.STEPS]
 _MOST_POLLS = 200  # the pair gives a verdict within a second
 _TRIES = 4  # when the other console, or the block itself, gives an order at the same moment
-_SERIALS = firmware_modules.load("interlocking.reception").SERIALS
+SERIALS = firmware_modules.load("interlocking.reception").SERIALS
 _NO_KEY = [0, 0, 0]
 _NOT_TAKEN = (refusals.BUSY, refusals.WRONG_SERIAL)  # after a restart, say: the order can be sent again
 
@@ -98,7 +98,7 @@ class StationClient(Operating):
                 self._serial = desk["serial"]
                 if not_taken:
                     return int(refusals.BUSY)
-                if desk["serial"] == (serial + 1) % _SERIALS:  # or else it has restarted meanwhile
+                if desk["serial"] == (serial + 1) % SERIALS:  # or else it has restarted meanwhile
                     return int(desk["verdict"])
                 break
         return int(refusals.NO_ANSWER)

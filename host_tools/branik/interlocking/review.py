@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from itertools import zip_longest
 
 from branik.cli.figures import metres as in_metres
 from branik.cli.figures import print_json, print_table, print_title, say
 from branik.interlocking.elements import metres
+from branik.interlocking.numbering import Numbering
 from branik.interlocking.passwords import matches
 from branik.interlocking.route import Route
 from branik.interlocking.site import Station
 from branik.interlocking.sketch import LEGEND, sketch
+from branik.interlocking.wires import wires
 
 
 def print_review(station: Station, as_json: bool) -> None:
@@ -61,6 +64,7 @@ def _print_json(station: Station) -> None:
         routes=[asdict(route) | {"conflicts": table.conflicts[name]} for name, route in table.routes.items()],
         through_runs=list(table.through_runs.values()),
         reversing_moves=list(table.reversing_moves.values()),
+        wires={name: asdict(wire) for name, wire in wires(station).items()},
         warnings=concerns(station),
     )
 
@@ -89,6 +93,7 @@ def _print_text(station: Station) -> None:
     _print_elements(station)
     _print_routes(station)
     _print_conflicts(station)
+    _print_numbers(station)
     print_table(
         ("from", "to", ">distance", ">allows", ">over the points"),
         [
@@ -189,6 +194,15 @@ def _print_routes(station: Station) -> None:
     pairs += [(move.name, "reversing move", move.out, move.back) for move in table.reversing_moves.values()]
     if pairs:
         print_table(("two routes", "kind", "first", "then"), pairs)
+
+
+def _print_numbers(station: Station) -> None:
+    numbers = Numbering(station)
+    columns = (numbers.sections, numbers.machines, numbers.signals, numbers.lines)
+    print_table(
+        (">board lines", "section", "point or derailer", "signal", "line"),
+        ((str(number), *names) for number, names in enumerate(zip_longest(*columns, fillvalue=""))),
+    )
 
 
 def _print_conflicts(station: Station) -> None:

@@ -75,7 +75,7 @@ class Station(Table):
     )
     times: Times = Field(default_factory=Times, description="The interlocking's timers.")
     section: list[PlainSection] = Field(
-        min_length=1, max_length=30, description="One for each section without a point. 30 with the points."
+        min_length=1, max_length=30, description="One for each section without a point. 24 with the points."
     )
     point: list[Point] = Field(default=[], max_length=14, description="One for each point, with its section.")
     derailer: list[Derailer] = Field(default=[], max_length=8, description="One for each derailer.")

@@ -295,7 +295,7 @@ def test_call_on_needs_its_points_thrown_its_lamps_no_bar_and_at_an_exit_the_dir
     yard.run()
     assert yard.refusal("call_on", "C1") == "no_link"
     yard.neighbours[0] = IDLE_INWARD | block_word.OCCUPIED
-    yard.run()
+    yard.run(2)
     yard.do("call_on", "C1")
     yard.dead.add("C1.red")
     yard.settle()
