@@ -82,7 +82,7 @@ class Route:
             self.enter(RELEASING if self.state == RELEASING else STOPPED)
         while self.front > self.released and not occupied & path[self.front]:
             self.front -= 1
-        while self.released + 1 < self.front and not occupied & self._leaves[self.released]:
+        while self.released < self.front and not occupied & self._leaves[self.released]:
             self.released += 1
         if self.front == last and self.released == last - 1:
             self.enter(ARRIVED)

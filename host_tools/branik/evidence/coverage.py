@@ -23,6 +23,8 @@ _DECIDING = {
     "crossing": "approach arrival barriers cabinet commands crossing flasher keys lamp_currents lamps pages "
     "road_zone sequence signals strikes track track_point block_line control_signals dependence station_link",
     "panel": "buttons lamps panel signals",
+    "interlocking": "block commands fingerprint handshake indications lamps operators pages points "
+    "reception road route routes sections signals station steady",
     "vital": "alarms bits comparison line link output_check pair safety_code",
 }
 DECIDING = [f"{package}.{name}" for package, names in _DECIDING.items() for name in names.split()]

@@ -22,7 +22,7 @@ KINDS = {
 }
 FIXED_NAMES = {"group": names.words(orders.GROUPS), "switch": names.words(orders.SWITCHES)}
 MOST_SIGNALS = 3 * words.SIGNALS_A_WORD
-MOST_ROUTES = 32  # what the heap holds with 40 KB to spare
+MOST_ROUTES = 32  # half of what an order's target can number
 MOST_RUNS = orders.TARGET_MASK + 1 - MOST_ROUTES
 
 

@@ -16,7 +16,7 @@ from branik.table.road import ms
 Table = dict[str, Any]
 
 CYCLE_MS = 40
-_SPARE_UNTIL_US = 25_000
+_SPARE_UNTIL_US = 24_000  # judging an order is one step of the console, and may run 3 ms past this
 _APPROACHES = ("up", "down")  # of a level crossing, by the way that their trains run
 
 

@@ -13,18 +13,18 @@ from branik.journal.download import download
 from branik.journal.entries import entries
 
 
-def running(stand):
+def booted(stand):
     railway = StandRailway(stand)
     post = railway.add(load_station("lipa"))
     railway.start()
-    commission({post: []})
     return railway, post
 
 
 @pytest.fixture(scope="module")
 def lipa():
     with open_stand() as stand:
-        railway, post = running(stand)
+        railway, post = booted(stand)
+        commission({post: []})
         clients = {system: StationClient(post.station, post.console(system)) for system in "AB"}
         yield railway, post, clients, clients["A"].key("operator", "operator")
 
@@ -98,7 +98,8 @@ def test_an_order_at_either_console_reaches_both_systems_and_both_journals_with_
 @pytest.mark.emulated
 def test_the_built_image_boots_and_clears_a_signal():
     with open_stand("emulated") as stand:
-        railway, post = running(stand)
+        railway, post = booted(stand)
+        post.make_healthy()
         assert post.give("set_route", "A-D1") == ""
         railway.run_for(0.4)
         assert post.trace.now["lamp.A.lower_yellow"]

@@ -290,3 +290,13 @@ def test_a_confirmation_holds_for_one_train_only():
     line.far.confirm_complete()
     line.occupy(0, 0)
     assert line.far.word == HEALTHY | INWARD | IRREGULAR
+
+
+def test_a_failed_end_never_says_that_it_is_healthy_and_each_change_is_journalled():
+    end = End()
+    end.sections.occupied = LINE
+    for healthy in (False, True, False):
+        end.step(healthy, 0, 1, 0)
+        assert end.word & HEALTHY == healthy
+        end.reset_count()
+    assert len(end.journal.records) == 3

@@ -104,3 +104,10 @@ def test_the_blocks_own_order_leaves_the_operators_verdict_alone():
     b.hear(a)
     a.hear(b)
     assert (a.obeyed, a.verdict) == ([GRANT], refusals.LOCKED)
+
+
+def test_an_order_begins_with_its_proof_even_after_an_empty_vote():
+    a, _ = pair()
+    a.hear_vote(0, 0)
+    assert a.offer(KEYED, 5) == 0
+    assert a.next_page() == messages.PROOF_PAGE << messages.PAGE_AT | 5

@@ -50,9 +50,11 @@ def test_a_failed_pair_wants_every_point_where_it_lies_and_moves_none():
     points.throw(GROUP, False)
     machines.run()
     machines.healthy = False
+    machines.run()
+    assert points.moving == 0
     machines.lay(OTHER, between=POINT)
     machines.run(3, 5000)
-    assert (points.moving, points.failed, points.wanted) == (0, 0, OTHER | POINT)
+    assert (points.moving, points.failed, points.wanted) == (0, 0, OTHER)
 
 
 def test_a_point_and_its_derailer_run_until_each_is_detected():

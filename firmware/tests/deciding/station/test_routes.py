@@ -124,6 +124,7 @@ def test_a_route_waits_for_a_hand_point_and_then_keeps_its_key():
 def test_conflicting_routes_are_refused_with_the_reason_and_others_are_not():
     yard = with_routes("D1-E", "C1-W")
     assert yard.why_not("set_route", "A-D1") == "it conflicts with route C1-W"
+    assert yard.why_not("set_route", "D2-E") == "it conflicts with route D1-E"
     assert yard.why_not("set_route", "2V-SPUR") == ""
 
 
@@ -165,15 +166,15 @@ def test_a_train_frees_points_and_routes_behind_it_and_its_overlap_last():
 
 def test_a_conflict_with_a_partly_released_route_lasts_while_they_share_anything():
     yard = with_routes("2V-SPUR")
-    route, other = yard.route("C1-W"), yard.route("2V-SPUR")
+    route, other = yard.route("C2-W"), yard.route("2V-SPUR")
     route.conflicts = bytes([1] * 10)
-    assert yard.refusal("set_route", "C1-W") == "conflict"
+    assert yard.refusal("set_route", "C2-W") == "conflict"
     other.released = 1
     other.sections, other.machines, other.diverging = [0, 1 << 23], [0, 2], 2
     for changed, name, value in (
         (route, "guards", 1 << other.signal.number),
         (other, "guards", 1 << route.signal.number),
-        (other, "sections", [0, route.path[2]]),
+        (other, "sections", [0, route.path[1]]),
         (route, "machines", [2, 0]),
     ):
         before = getattr(changed, name)
@@ -253,6 +254,22 @@ def test_a_failed_section_alone_does_not_keep_a_route():
     yard = with_routes("A-D1")
     yard.occupy("1")
     yard.do("cancel_route", "A-D1")
+
+
+def test_a_route_is_taken_once_a_train_stands_before_its_clear_signal():
+    yard = with_routes("A-D1")
+    route = yard.route("A-D1")
+    assert (yard.logic.routes.wishes, route.was_taken, route.bars) == (1 << route.signal.number, False, 0)
+    yard.occupy("PA")
+    assert route.was_taken
+
+
+def test_a_route_starts_no_point_under_a_train_that_came_after_the_check():
+    yard = Yard()
+    yard.occupy("1")
+    yard.logic.routes.set(yard.route("C2-W"), False, True)
+    yard.run()
+    assert not yard.is_on("1.to_diverging")
 
 
 def test_call_on_allows_lost_detection_but_no_point_that_moves_or_lies_wrong():
@@ -342,6 +359,7 @@ def test_an_exit_needs_its_block_and_tells_it_and_an_entry_does_neither():
 def test_a_signal_over_a_level_crossing_needs_its_release():
     yard = Yard()
     yard.crossing = HEALTHY | 2 << RELEASED_AT
+    yard.route("D1-E").calls = [1, 0, 0, 0]
     yard.do("set_route", "D1-E")
     yard.run(3, 600)
     assert (yard.aspect("D1"), yard.crossing_order() >> ASKS_AT) == (3, 1)

@@ -2,6 +2,7 @@ from branik.interlocking.numbering import named
 from crossing_line.messages import HEALTHY
 from doubles import raised
 from interlocking import block_word, causes, events, messages, orders, words
+from interlocking.road import Road
 from interlocking.route import STOPPED
 from interlocking.station import NO_VOTE
 from vital.causes import GATE_DROPPED
@@ -32,6 +33,9 @@ def test_a_system_starts_with_every_output_off():
         [logic.healthy, logic.wait_ms, logic.routes.any_set, logic.routes.held, logic.routes.calls]
     )
     assert not logic.routes.wishes | logic.routes.entries
+    logic.road = Road([1, 1])
+    yard.run(4)
+    assert (yard.recorded(events.ROUTE), logic.signals.at_stop & 1, yard.crossing_order()) == ([], 1, 0)
 
 
 def test_a_fault_leaves_stop_with_every_magnet_acting_and_no_point_moving():
@@ -262,3 +266,13 @@ def test_a_failed_pair_gives_out_no_key_of_a_hand_point():
     yard.logic.points.hand = 2
     yard.run()
     assert yard.logic.outputs[words.TO_DIVERGING] == 0
+
+
+def test_of_two_orders_that_are_given_at_once_a_has_its_way():
+    yard = Yard(systems=2)
+    for section, system in enumerate(yard.systems):
+        assert (
+            system.logic.handshake.offer(orders.packed(orders.PLAIN, 0, orders.BAR_SECTION, section), 0) == 0
+        )
+    yard.run(4)
+    assert [system.logic.sections.barred for system in yard.systems] == [1, 1]
