@@ -43,6 +43,7 @@ class Interlocking(Application):
 
         with serving_desk(server, site, {"A": file.A, "B": file.B} if file else None, interpreter) as desk:
             yield desk.check
+
     def exercise(
         self, stand: "Stand", site: "Station", measure: Callable[["SimulatedPair", float], None]
     ) -> list[str]:

@@ -49,7 +49,7 @@ def _order(record: Record, context: Context) -> Meaning:
     verdict = verdict_of(context.names, record.b)
     source = "partner" if record.subject else "console"
     values: dict[str, Value] = {"done": bool(verdict), "reason": verdict.reason, "source": source}
-    flags = () if verdict else ("refused",)
+    flags: tuple[str, ...] = () if verdict else ("refused",)
     if record.a < 0:
         return Meaning("", f"an unreadable order is refused: {verdict.why}", values, flags)
     order = order_of(context.names, record.a)

@@ -1,7 +1,7 @@
 from branik.interlocking.commands import COMMANDS
-from interlocking import block_word, orders
+from interlocking import block_word, events, orders
 from interlocking.route import RELEASING, UNSET
-from yard import IDLE_INWARD, Yard
+from yard import IDLE_INWARD, KEY, Yard
 
 
 def test_every_command_takes_its_own_targets_and_no_others():
@@ -129,3 +129,13 @@ def test_each_command_for_a_line_reaches_its_block():
     yard.do("confirm_complete", "E")
     yard.do("reset_line", "E")
     assert (yard.is_on("W.reset"), yard.is_on("E.reset")) == (False, True)
+
+
+def test_an_aborted_request_is_counted_and_changes_nothing():
+    yard = Yard()
+    yard.do("set_route", "A-D1")
+    assert yard.send("request", "operator", "release_route", "A-D1", KEY)
+    yard.do("abort")
+    assert yard.send("confirm1", "operator", "release_route", "A-D1").reason == "not_requested"
+    counter = events.FIRST_COUNTER + orders.RELEASE_ROUTE - orders.FIRST_PROTECTED
+    assert (yard.aspect("A"), yard.systems[0].journal.counter(counter)) == (6, 1)
