@@ -56,6 +56,15 @@ BLOCKS = {
     "can-messages": "branik.canbus.dbc:messages_table",
     "serve-orders": "branik.bench.orders:orders_table",
     "journal-kinds": "branik.journal.meanings:kinds_reference",
+    "autostop-keys": "branik.autostop.reference:vehicle_keys",
+    "autostop-regimes": "branik.autostop.reference:regimes",
+    "autostop-pins": "branik.autostop.reference:pins",
+    "autostop-causes": "branik.autostop.reference:causes",
+    "autostop-kinds": "branik.autostop.reference:journal_kinds",
+    "autostop-scenario-keys": "branik.autostop.reference:scenario_keys",
+    "autostop-fault-kinds": "branik.autostop.reference:fault_kinds",
+    "autostop-rules": "branik.autostop.reference:judge_rules",
+    "autostop-scenarios": "branik.autostop.reference:bundled_scenarios",
     "judge-rules": "branik.reference:judge_rules",
 }
 

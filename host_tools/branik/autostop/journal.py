@@ -3,7 +3,7 @@
 from branik import firmware_modules
 from branik.autostop.board import board
 from branik.autostop.vehicle import TRIP_MA
-from branik.journal.meanings import Context, Dialect, Meaning, Value, kinds_reference
+from branik.journal.meanings import Context, Dialect, Meaning, Value
 from branik.journal.records import Record
 from branik.names import pick, words
 
@@ -168,7 +168,3 @@ DIALECT = Dialect(
     counted={"Magnets": "magnet", "Forced brakes": "forced_brake", "Overrides": "override"},
     drawing="branik.autostop.journal_page:DRAWING",
 )
-
-
-def kinds() -> str:
-    return kinds_reference(DIALECT.application)

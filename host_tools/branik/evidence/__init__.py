@@ -19,6 +19,7 @@ PARTS: dict[str, str] = {
     "axles": "branik.evidence.axles",
     "frames": "branik.evidence.frames",
     "fuzz": "branik.evidence.fuzz",
+    "autostop": "branik.evidence.autostop",
     "coverage": "branik.evidence.coverage",
     "mutation": "branik.evidence.mutation",
 }

@@ -103,7 +103,13 @@ class Board:
             data = bytes((255 * mosi,)) * count
         heard = 0
         for _, device, _ in self._selected[bus] if sck is None else ():
-            heard |= int.from_bytes(b"\xff" * count if device in self._dead else device.exchange(data), "big")
+            try:
+                answer = b"\xff" * count if device in self._dead else device.exchange(data)
+            except RuntimeError:  # a stuck pin makes commands that no datasheet defines
+                if not self._stuck_pins:
+                    raise
+                answer = b"\xff" * count
+            heard |= int.from_bytes(answer, "big")
         return heard.to_bytes(count, "big") if miso is None else bytes((255 * miso,)) * count
 
     def _other_pin(self, gpio: int, level: int, now_us: int) -> None:

@@ -1,0 +1,38 @@
+"""Random driving for the autostop: speeds about the limits, magnets, and buttons pressed early and late."""
+
+import random
+
+from branik.autostop.scenario import Scenario
+from branik.autostop.vehicle import FREQUENCIES_HZ, load_vehicle
+
+_DURATION_S = 40
+
+
+def random_scenario(chance: random.Random) -> Scenario:
+    number = chance.randint(1, 3)
+    regime = load_vehicle().regime[number - 1]
+    speeds = [0, 0, 3, 12, regime.top_kmh + 5, regime.limit_500_kmh, regime.limit_1000_kmh]
+    times_s = sorted(chance.sample(range(_DURATION_S * 2), 6))
+    intent = [[t / 2, max(chance.choice(speeds) + chance.choice([0, 0, -1, 1]), 0)] for t in times_s]
+    magnets, commands = [], []
+    for _ in range(chance.randint(1, 5)):
+        t, hz = round(chance.uniform(1, _DURATION_S - 6) * chance.random() + 1, 3), chance.choice(FREQUENCIES_HZ)
+        shape = chance.choice([{}, {}, {"dip_ms": 3, "dip_ma": 144}, {"dip_ms": 0.9}, {"dip_ma": 153}, {"cab": 2}])
+        magnets.append({"at_s": t, "hz": hz, **shape})
+        if hz != 500 and chance.random() < 0.85:
+            at_s = t + (chance.choice([-0.5, 0.1, 1, 2, 3.99, 4.2]) if hz == 1000 else chance.uniform(-1, 0.1))
+            commands.append({"at_s": at_s, "until_s": at_s + 0.9, "do": "acknowledge" if hz == 1000 else "override"})
+    commands += [{"at_s": chance.uniform(0, _DURATION_S), "do": "release"} for _ in range(8)]
+    switch = chance.choice(["regime", "unit_regime", "cab"])
+    commands.append({"at_s": chance.uniform(0, _DURATION_S), "do": switch, "target": chance.choice([1, 2, "none"])})
+    return Scenario.model_validate(
+        {
+            "application": "autostop",
+            "regime": number,
+            "seed": chance.getrandbits(30),
+            "duration_s": _DURATION_S,
+            "train": [{"speed_kmh": intent}],
+            "magnet": magnets,
+            "command": commands,
+        }
+    )
