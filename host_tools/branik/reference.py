@@ -58,9 +58,7 @@ BLOCKS = {
     "journal-kinds": "branik.journal.meanings:kinds_reference",
     "autostop-keys": "branik.autostop.reference:vehicle_keys",
     "autostop-regimes": "branik.autostop.reference:regimes",
-    "autostop-pins": "branik.autostop.reference:pins",
-    "autostop-causes": "branik.autostop.reference:causes",
-    "autostop-kinds": "branik.autostop.reference:journal_kinds",
+    "autostop-channels": "branik.autostop.reference:channels",
     "autostop-scenario-keys": "branik.autostop.reference:scenario_keys",
     "autostop-fault-kinds": "branik.autostop.reference:fault_kinds",
     "autostop-rules": "branik.autostop.reference:judge_rules",
@@ -129,8 +127,14 @@ def _meaning(field: FieldInfo) -> str:
     )
 
 
-def _key_tables(model: type[Table], path: str = "") -> Iterator[str]:
-    inner = {name: table_of(field.annotation) for name, field in model.model_fields.items() if name != "site"}
+def key_tables(model: type[Table], path: str = "", leaves_out: Sequence[str] = ()) -> Iterator[str]:
+    """A key that names a file, and a table in `leaves_out`, get a row and no table of their own."""
+    rows_only = ("site", "vehicle", *(key.removeprefix(path) for key in leaves_out if key.startswith(path)))
+    inner = {
+        name: table_of(field.annotation)
+        for name, field in model.model_fields.items()
+        if name not in rows_only
+    }
     keys = [(name, field) for name, field in model.model_fields.items() if not inner.get(name)]
     yield table(("key", "default", "meaning"), ((f"`{n}`", _default(f), _meaning(f)) for n, f in keys))
     for name, field in model.model_fields.items():
@@ -139,7 +143,7 @@ def _key_tables(model: type[Table], path: str = "") -> Iterator[str]:
                 f"### `[[{path}{name}]]`" if get_origin(field.annotation) is list else f"### `[{path}{name}]`"
             )
             yield str(field.description)
-            yield from _key_tables(child, f"{path}{name}.")
+            yield from key_tables(child, f"{path}{name}.", leaves_out)
 
 
 def board_tables(name: str) -> str:
@@ -154,19 +158,19 @@ def board_tables(name: str) -> str:
 
 
 def site_keys() -> str:
-    return "\n\n".join(_key_tables(Site))
+    return "\n\n".join(key_tables(Site))
 
 
 def station_keys() -> str:
-    return "\n\n".join(_key_tables(Station))
+    return "\n\n".join(key_tables(Station))
 
 
 def timetable_keys() -> str:
-    return "\n\n".join(_key_tables(Timetable))
+    return "\n\n".join(key_tables(Timetable))
 
 
 def scenario_keys() -> str:
-    return "\n\n".join(_key_tables(Scenario))
+    return "\n\n".join(key_tables(Scenario))
 
 
 def bundled_sites() -> str:

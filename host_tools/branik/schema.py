@@ -7,6 +7,7 @@ range; rules that join several keys are left to `branik check`.
 import json
 from typing import Any
 
+from branik.autostop.vehicle import Vehicle
 from branik.interlocking.site import Station
 from branik.planning.timetable import Timetable
 from branik.scenario import Scenario
@@ -18,6 +19,7 @@ MODELS: dict[str, type[Table]] = {
     "scenario": Scenario,
     "timetable": Timetable,
     "station": Station,
+    "vehicle": Vehicle,
 }
 
 Schema = dict[str, Any]

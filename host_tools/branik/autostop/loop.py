@@ -25,7 +25,8 @@ from branik.planning.magnets import MagnetPlan, magnet_plans
 from branik.result import Result, Violation
 
 RULES = {
-    "needless-magnet": "A magnet of a crossing with no fault and no command in the scenario acts on a train."
+    "needless-magnet": "A magnet of a crossing with no fault and no command in the scenario acts on a train, "
+    "but after an automatic switch-off."
 }
 _SLICE_S = 0.25
 _LEAD_S = 0.35  # of the wheels over the crossing's time. With a slice and the lag: under a dead time.
@@ -162,7 +163,7 @@ class Loop:
                     met.t, "needless-magnet", f"The {met.hz} Hz magnet of a healthy crossing was active."
                 )
                 for met in self._met
-                if met.is_active
+                if met.is_active and not self._may_have_switched_off(met.t)
             ]
         result = replace(
             result,
@@ -173,6 +174,13 @@ class Loop:
             notes=theirs.notes,
         )
         return Played(self._scenario, trace, result, self._outcome(result, end_s), (as_run, theirs))
+
+    def _may_have_switched_off(self, t: float) -> bool:
+        """A train that dawdles past `auto_off_s` is rightly shown not protected."""
+        site, train = self._planned.site, self._planned.train[0]
+        point_m = site.track_named(train.track).points_m[0 if train.start_m < 0 else 3]
+        struck_s = self._plant.movement.time_at(abs(train.start_m - point_m), t)
+        return site.auto_off_s is not None and t - (struck_s or 0) >= site.auto_off_s
 
     def _outcome(self, result: OnboardResult, end_s: float) -> Outcome:
         movement = self._plant.movement

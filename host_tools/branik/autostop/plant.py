@@ -28,7 +28,7 @@ _LONGEST_DIP_MS = 100
 _RUN_UP_S = 0.3  # the pulses begin this long before time 0
 _LINK_S = 0.4
 _NO_PULL = 4095
-_LINES = {"reset_faults": "key.reset_faults"}
+_LINES = {"reset_faults": "key.reset_faults", "service": "key.service"}
 
 _messages = firmware_modules.load("autostop.messages")
 _REASONS = words(firmware_modules.load("autostop.events").REASONS)

@@ -103,14 +103,14 @@ class Fault(Table):
 
 class Command(Table):
     at_s: Time = Field(description="When the button is pressed, or the switch turned.")
-    do: Literal["acknowledge", "release", "override", "reset_faults", "regime", "unit_regime", "cab"] = Field(
-        description="A button, the workshop's key, or a switch."
-    )
+    do: Literal[
+        "acknowledge", "release", "override", "reset_faults", "service", "regime", "unit_regime", "cab"
+    ] = Field(description="A button, one of the workshop's two keys, or a switch.")
     target: Text | None = Field(
         default=None, description='A switch\'s new position: "1", "2", for a regime "3", or "none".'
     )
     until_s: Time | None = Field(
-        default=None, description="A button or the key is held until then. Without the key: for 0.15 s."
+        default=None, description="A button or a key is held until then. Without the key: for 0.15 s."
     )
 
     _numbers_are_names = field_validator("target", mode="before")(_as_text)
@@ -139,10 +139,10 @@ class Crossing(Table):
         description='The run is played once for each: "ignores" does nothing, "acknowledges" presses the '
         'button and does not brake, "obeys" presses it and brakes to a stand.',
     )
-    fault: list[crossing.Fault] = Field(default=[], max_length=MAX_ROWS, description="The crossing's faults.")
-    command: list[crossing.Command] = Field(
-        default=[], max_length=MAX_ROWS, description="Its operator's actions."
+    fault: list[crossing.Fault] = Field(
+        default=[], max_length=MAX_ROWS, description="Rows as in a crossing's scenario."
     )
+    command: list[crossing.Command] = Field(default=[], max_length=MAX_ROWS, description="The same.")
 
     @field_validator("site", mode="before")
     @classmethod
@@ -176,7 +176,7 @@ class Scenario(Table):
         description="The closed loop: the train runs up to this crossing, whose magnets act on it.",
     )
     expect: list[Expect] = Field(
-        default=[], max_length=MAX_ROWS, description="What must happen, besides the judge's own rules."
+        default=[], max_length=MAX_ROWS, description="What must happen: rows as in a crossing's scenario."
     )
 
     def signal_values(self) -> dict[str, tuple[Value, ...]]:

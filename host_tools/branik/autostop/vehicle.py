@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from branik.applications import load_installation
 from branik.site.units import require_rising
-from branik.textfile import Number, Refusal, Table, Text, Whole
+from branik.textfile import Number, Refusal, Table, Text, Whole, quoted
 
 BUNDLED = "locomotive"
 FREQUENCIES_HZ = (500, 1000, 2000)
@@ -62,7 +62,13 @@ class Recorder(Table):
 
 
 class Gps(Table):
-    baud: Literal[4800, 9600] = Field(default=9600, description="The rate of the receiver's NMEA sentences.")
+    baud: Whole = Field(default=9600, description="The rate of its NMEA sentences: 4800 or 9600.")
+
+    @model_validator(mode="after")
+    def _can_be_kept_up_with(self) -> Self:
+        if self.baud not in (4800, 9600):
+            raise Refusal("baud", f"{quoted(self.baud)} cannot be read. Set the receiver to 4800 or 9600.")
+        return self
 
 
 class Vehicle(Table):

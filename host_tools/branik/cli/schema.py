@@ -11,6 +11,7 @@ class Kind(StrEnum):
     SCENARIO = "scenario"
     TIMETABLE = "timetable"
     STATION = "station"
+    VEHICLE = "vehicle"
 
 
 def schema(kind: Annotated[Kind, typer.Argument(help="The sort of file.")] = Kind.SITE) -> None:

@@ -35,6 +35,13 @@ def serve(
     ] = None,
 ) -> None:
     """Keep a virtual pair running in real time, for console, log, can and any terminal program."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in the background it runs on, and takes no orders
+    if _serve_autostop(site, scenario, os.name == "posix" and not sockets, interpreter and interpreter.value):
+        return
+
     from branik import served
     from branik.bench import orders
     from branik.bench.live import LivePair
@@ -49,10 +56,6 @@ def serve(
     if first and first.site != loaded:
         raise UserError(f"--scenario: it is for the site {quoted(first.site.name)}. Leave SITE out.")
     conditions = Conditions(seed=first.seed, noise_ma=first.sensors.noise_ma) if first else None
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if sys.platform != "win32":
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
-        signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in the background it runs on, and takes no orders
     with (
         suppress(KeyboardInterrupt),
         LivePair(
@@ -71,6 +74,22 @@ def serve(
         if first:
             pair.play(first)
         _take_orders(pair)
+
+
+def _serve_autostop(site: str | None, scenario: str | None, uses_ptys: bool, interpreter: str | None) -> bool:
+    """Whether the files are the autostop's."""
+    from branik.applications import load_any_scenario, load_installation
+
+    loaded = load_any_scenario(scenario)[1] if scenario else load_installation(site or _DEFAULT_SITE)
+    if getattr(loaded, "application", None) != "autostop":
+        return False
+    if scenario and site:
+        raise UserError("--scenario: it names its own vehicle. Leave SITE out.")
+    from branik.autostop.serve import in_the_workshop, serve
+
+    with suppress(KeyboardInterrupt):
+        serve(loaded if scenario else in_the_workshop(loaded), uses_ptys, interpreter)
+    return True
 
 
 def _absolute(site: str) -> str:

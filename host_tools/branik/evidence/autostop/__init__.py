@@ -62,7 +62,9 @@ def try_fault(fault: SingleFault, seed: int) -> Trial:
         moments.append((fault.due_s + 2.7, "within 10 s of the fault or the brake"))
         found = f"{sort}, {max((one for one in moments if one[0] <= t), default=moments[0])[1]}"
     causes = ", ".join(sorted({report.fault for report in trace.faults}))
-    return Trial(scenario, trace.runtime, broken_rules(judge_run(scenario, trace)), fault, is_braked, found, causes)
+    return Trial(
+        scenario, trace.runtime, broken_rules(judge_run(scenario, trace)), fault, is_braked, found, causes
+    )
 
 
 def jobs(settings: Settings) -> Iterator[Job[Trial]]:
@@ -72,7 +74,9 @@ def jobs(settings: Settings) -> Iterator[Job[Trial]]:
     firsts = list({fault.sort: fault for fault in faults}.values())
     ordered = [*firsts, *(fault for fault in faults if fault not in firsts)]
     for fault in ordered[: settings.count(len(firsts), _SLICE_FAULTS)]:
-        yield Job(f"autostop: {fault}", partial(try_fault, fault, settings.random(*fault).getrandbits(30)), 0.6)
+        yield Job(
+            f"autostop: {fault}", partial(try_fault, fault, settings.random(*fault).getrandbits(30)), 0.6
+        )
     for number in range(settings.count(_RUNS, 0)):
         scenario = random_scenario(settings.random("driving", number))
         yield Job(f"autostop: random run {number}", partial(drive, scenario), 3)
@@ -88,7 +92,9 @@ def _findings(trial: Trial) -> Iterator[Finding]:
         problems.append("it stays hidden, and is not a known hidden fault.")
     if problems:
         keys = trial.scenario.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-        yield Finding(f"{fault or 'Random driving'}: {' '.join(problems)}", files={".toml": tomli_w.dumps(keys)})
+        yield Finding(
+            f"{fault or 'Random driving'}: {' '.join(problems)}", files={".toml": tomli_w.dumps(keys)}
+        )
 
 
 def section(settings: Settings, results: list[Trial]) -> Section:
@@ -97,14 +103,18 @@ def section(settings: Settings, results: list[Trial]) -> Section:
     for fault, trial in tried:
         if trial.is_braked and not trial.found:
             hidden[fault.reason_in(HIDDEN) or "Not known."].append(str(fault))
-    unbraked = [(str(f), t.found or "not in this run", f.reason_in(BEYOND_REACH) or "") for f, t in tried if not t.is_braked]
+    unbraked = [
+        (str(f), t.found or "not in this run", f.reason_in(BEYOND_REACH) or "")
+        for f, t in tried
+        if not t.is_braked
+    ]
     every = [(*fault, "yes" if t.is_braked else "NO", t.found or "hidden", t.causes) for fault, t in tried]
     return Section(
         "Autostop",
         "The list of single faults comes from the autostop's board data. Each begins under a moving train, "
         "which then meets a magnet that must brake it: the one whose rule leans on the failed part. After "
         "that the buttons and switches are worked, to see what finds the fault. A full run tries each sort "
-        "of fault on one system, and scale 3 every fault. Random runs must keep every rule of the autostop's judge.",
+        "of fault on one system, and scale 3 every fault. Random runs must keep every rule of the judge.",
         bench_of(trial.runtime for trial in results),
         {
             "Faults": f"{len(tried):,} of {len(catalogue.single_faults()):,}",
@@ -114,14 +124,23 @@ def section(settings: Settings, results: list[Trial]) -> Section:
             "Random runs": len(results) - len(tried),
         },
         [
-            Table("Faults outside the pair that leave a train unbraked", ("Fault", "Found as", "Guard"), unbraked),
+            Table(
+                "Faults outside the pair that leave a train unbraked",
+                ("Fault", "Found as", "Guard"),
+                unbraked,
+            ),
             Table(
                 "Faults that stay hidden",
                 ("Faults", "Why the train is still braked"),
                 [(", ".join(sorted(names)), reason) for reason, names in sorted(hidden.items())],
                 "That they stay hidden, and that the train is braked, was measured. The rest is reasoned.",
             ),
-            Table("Every fault", ("Kind", "Target", "Braked", "Found as", "First causes"), sorted(every), folded=True),
+            Table(
+                "Every fault",
+                ("Kind", "Target", "Braked", "Found as", "First causes"),
+                sorted(every),
+                folded=True,
+            ),
         ],
         [finding for trial in results for finding in _findings(trial)],
     )

@@ -42,7 +42,7 @@ HIDDEN = {
     "can_* *": "The link passes over such frames, and the other bus carries everything.",
     "console_unread *": "Nothing is decided by the console.",
     "pause *": "A stall of 30 ms loses no sample.",
-    "button_stuck *": "A held button neither acknowledges nor releases; after `longest_press_s` it is a fault.",
+    "button_stuck *": "A held button does nothing; after `longest_press_s` it is a fault.",
     "input_* *.key.*": "The keys act only at a stand, and each system needs its own.",
     "relay_* *": "Beyond the read-back. It only shows something, and the other system shows it too; a fault "
     "relay takes no part in braking.",
@@ -69,7 +69,7 @@ class SingleFault(NamedTuple):
 
     @property
     def sort(self) -> tuple[str, str]:
-        """The same for either system or bus, and for lamps, relays or needle bits that differ in number alone."""
+        """The same for either system or bus, and for outputs that differ in number alone."""
         return self.kind, re.sub(r"^[AB]|^can.|(?<=lamp)\..|(?<=relay)\..|(?<=meter)\..", "", self.target)
 
     @property

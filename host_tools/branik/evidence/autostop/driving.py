@@ -16,15 +16,26 @@ def random_scenario(chance: random.Random) -> Scenario:
     intent = [[t / 2, max(chance.choice(speeds) + chance.choice([0, 0, -1, 1]), 0)] for t in times_s]
     magnets, commands = [], []
     for _ in range(chance.randint(1, 5)):
-        t, hz = round(chance.uniform(1, _DURATION_S - 6) * chance.random() + 1, 3), chance.choice(FREQUENCIES_HZ)
-        shape = chance.choice([{}, {}, {"dip_ms": 3, "dip_ma": 144}, {"dip_ms": 0.9}, {"dip_ma": 153}, {"cab": 2}])
+        t, hz = (
+            round(chance.uniform(1, _DURATION_S - 6) * chance.random() + 1, 3),
+            chance.choice(FREQUENCIES_HZ),
+        )
+        shape = chance.choice(
+            [{}, {}, {"dip_ms": 3, "dip_ma": 144}, {"dip_ms": 0.9}, {"dip_ma": 153}, {"cab": 2}]
+        )
         magnets.append({"at_s": t, "hz": hz, **shape})
         if hz != 500 and chance.random() < 0.85:
-            at_s = t + (chance.choice([-0.5, 0.1, 1, 2, 3.99, 4.2]) if hz == 1000 else chance.uniform(-1, 0.1))
-            commands.append({"at_s": at_s, "until_s": at_s + 0.9, "do": "acknowledge" if hz == 1000 else "override"})
+            at_s = t + (
+                chance.choice([-0.5, 0.1, 1, 2, 3.99, 4.2]) if hz == 1000 else chance.uniform(-1, 0.1)
+            )
+            commands.append(
+                {"at_s": at_s, "until_s": at_s + 0.9, "do": "acknowledge" if hz == 1000 else "override"}
+            )
     commands += [{"at_s": chance.uniform(0, _DURATION_S), "do": "release"} for _ in range(8)]
     switch = chance.choice(["regime", "unit_regime", "cab"])
-    commands.append({"at_s": chance.uniform(0, _DURATION_S), "do": switch, "target": chance.choice([1, 2, "none"])})
+    commands.append(
+        {"at_s": chance.uniform(0, _DURATION_S), "do": switch, "target": chance.choice([1, 2, "none"])}
+    )
     return Scenario.model_validate(
         {
             "application": "autostop",
