@@ -145,7 +145,8 @@ def _releases(scenario: Scenario, trace: Trace, due: list[Demand]) -> Iterator[V
         stands = any(d.t <= start + 2 * REACTION_S and (d.is_fault or d.until_s >= start) for d in due)
         stands |= "none" in positions(scenario, "cab", "1", start - CONTACT_S, start + 2 * REACTION_S)
         is_due = _has_waited(trace, start, RELEASE_WAIT_S + 2 * REACTION_S, VENTED_BAR - _PIPE_ERROR_BAR)
-        if span and is_clean and is_due and not stands and span[1] > start + 2 * REACTION_S:
+        is_due &= bool(span and span[0] + RELEASE_WAIT_S + REACTION_S < start < span[1] - 2 * REACTION_S)
+        if is_clean and is_due and not stands:
             yield Violation(start, "release", "The brake was not let off, though all was done for it.")
 
 

@@ -10,7 +10,7 @@ from branik.autostop.scenario import Scenario
 FAULT_S = 0.1
 MAGNET_S = 1.5  # after the slowest check that needs no magnet
 # What is done after the magnet has had its effect, and how long after.
-STEPS = (
+STEPS: tuple[tuple[str, float, list[dict[str, object]]], ...] = (
     ("when a button is pressed", 0.3, [{"do": button} for button in (*faults.BUTTONS, "reset_faults")]),
     ("when a regime is set", 0.8, [{"do": "regime", "target": 1}]),
     ("when a regime is set", 1.1, [{"do": "unit_regime", "target": 2}]),
@@ -93,7 +93,7 @@ def single_faults() -> list[SingleFault]:
 def scenario_of(fault: SingleFault, seed: int) -> Scenario:
     """A freight train at 45 km/h, which any other regime would let pass."""
     cab = 2 if fault.kind.startswith("channel_") and fault.target[2:].startswith("2.") else 1
-    commands = [{"at_s": 0.0, "do": "cab", "target": cab}]
+    commands: list[dict[str, object]] = [{"at_s": 0.0, "do": "cab", "target": cab}]
     for _, after_s, own in STEPS:
         for command in own:
             until = {} if "target" in command else {"until_s": fault.due_s + after_s + 0.3}

@@ -6,6 +6,14 @@ from branik.autostop.scenario import Scenario
 from branik.autostop.vehicle import FREQUENCIES_HZ, load_vehicle
 
 _DURATION_S = 40
+_SHAPES: list[dict[str, float]] = [
+    {},
+    {},
+    {"dip_ms": 3, "dip_ma": 144},
+    {"dip_ms": 0.9},
+    {"dip_ma": 153},
+    {"cab": 2},
+]
 
 
 def random_scenario(chance: random.Random) -> Scenario:
@@ -14,15 +22,14 @@ def random_scenario(chance: random.Random) -> Scenario:
     speeds = [0, 0, 3, 12, regime.top_kmh + 5, regime.limit_500_kmh, regime.limit_1000_kmh]
     times_s = sorted(chance.sample(range(_DURATION_S * 2), 6))
     intent = [[t / 2, max(chance.choice(speeds) + chance.choice([0, 0, -1, 1]), 0)] for t in times_s]
-    magnets, commands = [], []
+    magnets = []
+    commands: list[dict[str, object]] = []
     for _ in range(chance.randint(1, 5)):
         t, hz = (
             round(chance.uniform(1, _DURATION_S - 6) * chance.random() + 1, 3),
             chance.choice(FREQUENCIES_HZ),
         )
-        shape = chance.choice(
-            [{}, {}, {"dip_ms": 3, "dip_ma": 144}, {"dip_ms": 0.9}, {"dip_ma": 153}, {"cab": 2}]
-        )
+        shape = chance.choice(_SHAPES)
         magnets.append({"at_s": t, "hz": hz, **shape})
         if hz != 500 and chance.random() < 0.85:
             at_s = t + (
