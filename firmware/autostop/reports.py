@@ -22,13 +22,14 @@ _STATUS = (
     b"link",
     b"service_key",
     b"forced_by",
-    b"speed_kmh",
+    b"speed",
     b"regime",
     b"cab",
     b"checks_running",
-    b"pipe_bar",
-    b"supply_v",
+    b"pipe",
+    b"supply",
 )
+_RECORDED = (b"driver", b"train", b"distance_m", b"latitude", b"longitude")
 _COUNTERS = platform_events.COUNTERS + events.COUNTERS
 
 
@@ -43,7 +44,9 @@ class Reports:
         report(b"currents", b"the three currents of the active cab's magnet", 3, self._current)
         report(b"speed", b"each channel of the pulse sensor", 2, self._speed)
         report(b"cab", b"the outputs that service mode can set", len(BY_HAND), self._output)
-        report(b"recorder", b"the numbers, distance and position being recorded", 2, self._recorder)
+        report(
+            b"recorder", b"the numbers, distance and position being recorded", len(_RECORDED), self._recorder
+        )
         report(b"counters", b"counts that outlast a loss of power", len(_COUNTERS), self._counter)
         report(b"names", b"the vehicle's name, for the journal", 1, self._names)
 
@@ -66,16 +69,17 @@ class Reports:
         elif index == 6:
             out.text(b"value", events.REASONS[unit.brake.reason])
         elif index == 7:
-            out.number(b"value", unit.speed.dkmh, 1)
+            out.number(b"speed_kmh", unit.speed.dkmh, 1)
         elif index == 8:
             out.number(b"value", unit.cab.regime)
         elif index == 9:
             out.number(b"value", unit.cab.active)
         elif index == 10:
             out.number(b"value", unit.supervision.checks)
+        elif index == 11:
+            out.number(b"pipe_bar", (unit.gauges.pipe_mbar + 50) // 100, 1)
         else:
-            thousandths = unit.gauges.pipe_mbar if index == 11 else unit.gauges.supply_mv
-            out.number(b"value", (thousandths + 50) // 100, 1)
+            out.number(b"supply_v", (unit.gauges.supply_mv + 50) // 100, 1)
 
     def _current(self, out: "Writer", index: int) -> None:
         out.text(b"hz", events.FREQUENCIES[index])
@@ -95,13 +99,15 @@ class Reports:
 
     def _recorder(self, out: "Writer", index: int) -> None:
         recorder = self._unit.recorder
-        if not index:
-            out.number(b"driver", recorder.numbers[DRIVER])
-            out.number(b"train", recorder.numbers[TRAIN])
-            out.number(b"distance_m", self._unit.speed.metres)
-        elif recorder.has_fix:
-            out.number(b"latitude", recorder.north // 6, 5)
-            out.number(b"longitude", recorder.east // 6, 5)
+        if index > 2 and not recorder.has_fix:
+            return
+        out.text(b"item", _RECORDED[index])
+        if index < 2:
+            out.number(b"value", recorder.numbers[TRAIN if index else DRIVER])
+        elif index == 2:
+            out.number(b"value", self._unit.speed.metres)
+        else:
+            out.number(b"value", (recorder.north if index == 3 else recorder.east) // 6, 5)
 
     def _counter(self, out: "Writer", index: int) -> None:
         number, name = _COUNTERS[index]

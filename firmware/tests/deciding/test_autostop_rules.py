@@ -252,6 +252,7 @@ def test_the_inputs_are_the_pin_maps():
     bits += [1 << cab.CAB_REGIME_AT, 1 << cab.UNIT_REGIME_AT, 1 << cab.INPUTS - 1]
     names = "acknowledge release override cab.1 cab.2 key.reset_faults key.service cab_regime.1 unit_regime.1"
     assert bits == [1 << lines[name] - lines["acknowledge"] for name in [*names.split(), "unit_regime.3"]]
+    assert settled(cab.CAB_2).active == 2
 
 
 def test_a_switch_that_is_unclear_from_the_start_has_its_whole_second():

@@ -8,11 +8,11 @@ from branik.console_client import Row
 # In these reports each field is a line. In all others a row is, and its first field names it.
 _BY_FIELD = {"versions", "cycle", "clock", "journal", "limits", "console"}
 # What is each system's own affair: a whole report, or but for some fields, or some fields.
-_OWN_REPORTS = {"cycle", "clock", "console", "inputs", "outputs"}
+_OWN_REPORTS = {"cycle", "clock", "console", "inputs", "outputs", "cab", "recorder"}
 _SHARED_ONLY = {"link": {"working"}, "journal": {"state", "format"}}
 _OWN_FIELDS = {"versions": {"role", "started_by"}, "lamps": {"current_ma"}}  # lamps flash between two looks
 # Measurements agree within a tenth, or this much.
-_SLACK = {"ma": 1.0, "kmh": 1.0, "s": 1.0, "v": 0.5, "c": 2.0}
+_SLACK = {"ma": 1.0, "kmh": 1.0, "s": 1.0, "v": 0.5, "c": 2.0, "bar": 0.5}
 
 
 @dataclass(frozen=True)

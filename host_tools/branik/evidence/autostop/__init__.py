@@ -7,6 +7,7 @@ from functools import partial
 
 import tomli_w
 
+from branik.applications import bundled_scenarios, load_any_scenario
 from branik.autostop.judge import judge_run
 from branik.autostop.plant import Plant
 from branik.autostop.run import play
@@ -20,7 +21,7 @@ from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of, broken_rules
 
 _SLICE_FAULTS = 4
-_RUNS = 6
+_RUNS = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ class Trial:
 
 
 def drive(scenario: Scenario) -> Trial:
-    result = play(scenario).result
+    """Up to a crossing, with one driver: if there is a choice, the one who gets furthest."""
+    drivers = scenario.crossing.drivers if scenario.crossing else []
+    result = play(scenario, min(drivers, key=lambda driver: driver != "acknowledges", default=None)).result
     return Trial(scenario, result.runtime, broken_rules(result))
 
 
@@ -80,6 +83,9 @@ def jobs(settings: Settings) -> Iterator[Job[Trial]]:
     for number in range(settings.count(_RUNS, 0)):
         scenario = random_scenario(settings.random("driving", number))
         yield Job(f"autostop: random run {number}", partial(drive, scenario), 3)
+    for name in bundled_scenarios("autostop") if not settings.is_slice else ():
+        scenario = load_any_scenario(name)[1]
+        yield Job(f"autostop: {name}", partial(drive, scenario), 8 if scenario.crossing else 1)
 
 
 def _findings(trial: Trial) -> Iterator[Finding]:
@@ -93,7 +99,8 @@ def _findings(trial: Trial) -> Iterator[Finding]:
     if problems:
         keys = trial.scenario.model_dump(mode="json", exclude_unset=True, exclude_none=True)
         yield Finding(
-            f"{fault or 'Random driving'}: {' '.join(problems)}", files={".toml": tomli_w.dumps(keys)}
+            f"{fault or trial.scenario.name or 'Random driving'}: {' '.join(problems)}",
+            files={".toml": tomli_w.dumps(keys)},
         )
 
 
@@ -114,14 +121,15 @@ def section(settings: Settings, results: list[Trial]) -> Section:
         "The list of single faults comes from the autostop's board data. Each begins under a moving train, "
         "which then meets a magnet that must brake it: the one whose rule leans on the failed part. After "
         "that the buttons and switches are worked, to see what finds the fault. A full run tries each sort "
-        "of fault on one system, and scale 3 every fault. Random runs must keep every rule of the judge.",
+        "of fault on one system, and scale 3 every fault. Random runs, the workshop test and the "
+        "closed loops must keep every rule of the judge.",
         bench_of(trial.runtime for trial in results),
         {
             "Faults": f"{len(tried):,} of {len(catalogue.single_faults()):,}",
             "Found": sum(bool(trial.found) for _, trial in tried),
             "Hidden, and the train braked": sum(map(len, hidden.values())),
             "Train not braked": len(unbraked),
-            "Random runs": len(results) - len(tried),
+            "Other runs": len(results) - len(tried),
         },
         [
             Table(
