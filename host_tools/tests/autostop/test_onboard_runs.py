@@ -128,3 +128,13 @@ def test_the_built_image_boots_and_brakes_for_a_dip_of_3_ms():
     assert (result.bench, result.violations) == ("emulated", [])
     assert result.first("brake", True) == pytest.approx(0.53, abs=0.03)
     assert [dip.length_ms for dip in result.dips] == pytest.approx([3] * 4, abs=0.15)
+
+
+@pytest.mark.emulated
+def test_the_image_keeps_its_budgets_of_time_and_heap():
+    """The time is the emulated Pico's own, so a busy machine does not change it."""
+    done = branik("timing", "locomotive", "--json")
+    figures = json.loads(done.stdout)
+    assert (done.exit_code, figures["problems"], figures["alloc_bytes_per_cycle"]) == (0, [], 0)
+    assert figures["worst_cycle_ms"] <= 10
+    assert figures["heap_free_bytes"] >= 60 * 1024
