@@ -14,6 +14,7 @@ def brisk_station():
     """Lipa with short lines and fast trains."""
     keys = load_station("lipa").model_dump(exclude_unset=True)
     keys |= {"name": NAME, "line_speed_kmh": 160, "braking_m": 50}
+    keys["times"]["direction_s"] = 600
     changes = {
         "LW": {"km": (0.22, 0.26)},
         "PsA": {"km": 0.25},
@@ -64,3 +65,9 @@ def test_an_operator_opens_the_station_and_drives_a_train_through_it(page, stack
     hands.press("[data-group=signal]")
     hands.sees("group.signal", "fault")
     assert (page.locator("h1").text_content(), page.locator("img").count()) == (NAME, 0)
+
+    for system in "AB":
+        hands.bench("inject", "injected", kind="power_off", target=system)
+    expect(page.locator("#stale")).to_be_visible()
+    hands.sees("section.T1", "unknown")
+    hands.press("text=Mend power_off on A", "mended")

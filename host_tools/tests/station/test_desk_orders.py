@@ -22,7 +22,7 @@ class Page:
         self.pair, self.sent, self._serials = Bare(LIPA), [], count(1)
         for _ in range(5):  # until the two hear each other
             self.pair.step(40)
-        self.console = SimpleNamespace(picture=lambda: True, give=self._give)
+        self.console = SimpleNamespace(picture=lambda: True, problem="", give=self._give)
         self.desk = Desk(LIPA, {"A": self.console}, None)
 
     def _give(self, order):
@@ -69,7 +69,7 @@ def test_a_malformed_repeated_or_strangers_order_never_reaches_the_pair(page):
         assert (said[0], why in said) == ("!", True), said
     with pytest.raises(UserError, match="order: Invalid JSON"):
         page.desk.obey(b"\xff")
-    page.console.picture = lambda: None
+    page.console.problem = "no answer"
     assert "neither system answers" in page.says(do="test_colours", serial=next(serials))
     assert len(page.sent) == 1
 

@@ -21,6 +21,7 @@ from branik.panel.watcher import STALE_S, Watcher
 
 OLDEST_PICTURE_S = 2 * STALE_S
 _LONGEST_WAIT_S = 5  # for an order's turn; after that it is withdrawn, and never carried out late
+_SELDOM = ("counters", "faults", None, None)  # one in each round
 
 Order = Callable[[StationClient], Verdict]
 
@@ -45,7 +46,7 @@ class Console(Watcher):
         self._station, self._follows_journal = station, follows_journal
         self._picture: Picture | None = None
         self._orders: SimpleQueue[tuple[Order, Future[Verdict]]] = SimpleQueue()
-        self._seldom = cycle(("faults", None, "counters", None))
+        self._seldom = cycle(_SELDOM)
         super().__init__(connection, f"{contents(station, 'A').site_crc:08x}")
 
     def picture(self) -> Picture | None:
@@ -70,6 +71,7 @@ class Console(Watcher):
         self._look(station)
         if not self._orders.empty():
             self._send(station, *self._orders.get())
+            self._seldom = cycle(_SELDOM)  # an order may have changed those
             return
         if name := next(self._seldom):
             self._keep(name, client.ask(name))

@@ -44,10 +44,11 @@ def document(station: Station, diagram: Diagram, playground: Playground | None, 
             data_offers=json.dumps(offered),
         ),
         tag("section", *_commands(station), id="commands"),
-        tag("section", *_bench(playground), id="bench") if playground else None,
         id="desk",
     )
-    main = tag("main", desk, tag("div", *_lists(), class_="columns"))
+    # The bench is no part of the desk: it must still mend a pair that has gone silent.
+    bench = tag("section", *_bench(playground), id="bench") if playground else None
+    main = tag("main", desk, bench, tag("div", *_lists(), class_="columns"))
     return page(f"{station.name}: operator's desk", token, "desk", header, main, _colour_test())
 
 

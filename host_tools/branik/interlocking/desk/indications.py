@@ -28,7 +28,10 @@ def indications(station: Station, state: State, desk: DeskState) -> dict[str, li
     for name, signal in state.signals.items():
         found += _signal(station.signals[name], signal)
     for name, line in state.lines.items():
-        found += [(f"line.{name}", line.direction, _block(line)), _flag(f"announced.{name}", line.announced)]
+        found += [
+            (f"line.{name}", line.direction, _block(line) if state.healthy else ""),
+            _flag(f"announced.{name}", line.announced),
+        ]
     for name, road in state.crossings.items():
         word = "closed" if road.released else "asked" if road.called or road.warning else "idle"
         word = word if road.healthy else "failed"

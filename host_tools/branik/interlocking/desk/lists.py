@@ -47,8 +47,8 @@ def failures(state: State, live: Mapping[str, Reports]) -> list[TableRow]:
             cause = causes.get(str(one.get("name")))
             is_listed = cause and cause.detail in ("point", "signal", "section", "line")
             if cause and not is_listed and (cause.is_fault or one.get("persists")):
-                systems.setdefault(cause.name, []).append(system)
-    found += [(name, f"{name}, {' '.join(seen_by)}") for name, seen_by in systems.items()]
+                systems.setdefault(cause.name, []).append(system + " (gone)" * (not one.get("persists")))
+    found += [(name, f"{name}: {', '.join(seen_by)}") for name, seen_by in systems.items()]
     rows = []
     for name, element in found:
         cause = causes[name]

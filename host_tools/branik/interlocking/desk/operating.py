@@ -118,7 +118,8 @@ class Desk:
 
     def _give(self, order: Order, key: list[int] | None) -> str:
         """Why the pair refuses, if it does."""
-        console = next((console for console in self._consoles.values() if console.picture()), None)
+        reachable = (console for console in self._consoles.values() if not console.problem)
+        console = min(reachable, key=lambda console: not console.picture(), default=None)
         if not console:
             raise UserError("Not sent: neither system answers.")
         return console.give(

@@ -46,7 +46,12 @@ class StationPanel:
             for system, console in consoles.items()
             if not reports[system]
         ]
-        entries = [entry for console in consoles.values() for entry in console.entries.copy()]
+        entries = [
+            # A flag shows red, and a protected command is no fault.
+            replace(entry, flags=tuple(flag for flag in entry.flags if flag != "protected"))
+            for console in consoles.values()
+            for entry in console.entries.copy()
+        ]
         tables = {
             "failures": silent + (lists.failures(picture.state, reports) if picture else []),
             "routes": lists.routes(picture.state) if picture else [],
@@ -56,21 +61,20 @@ class StationPanel:
         }
         for row in (row for rows in tables.values() for row in rows):
             row["cells"] = [visible(cell) for cell in row["cells"]]
+        always = {"tables": tables, "injected": self.playground.faults if self.playground else []}
         if not picture:
-            return {"stale": "Neither system answers.", "tables": tables}
+            return always | {"stale": "Neither system answers."}
         operator = self.desk.operator if self.desk.operator in picture.desk.logged_in else ""
         shows = indications(station, picture.state, picture.desk)
         shows["next"] = ["", next_step(station, picture.state, picture.desk, bool(operator))]
-        return {
+        return always | {
             "stale": "",
             "shows": shows,
-            "tables": tables,
             "operator": operator,
             "seat": self.desk.seat_name,
             "awaited": self.desk.awaited(picture.desk.awaited),
             "routes": list(picture.state.routes),
             "trains": self._trains(),
-            "injected": self.playground.faults if self.playground else [],
         }
 
     def _trains(self) -> list[dict[str, float]]:

@@ -43,7 +43,9 @@ class Hands:
         self.press("#confirm", answer)
 
     def request(self, password: str = "", answer: str = "Requested") -> None:
-        self.page.fill("#choice [name=password]", password or self._password)
+        # The desk may be locked as stale for a moment. A click waits for it; typing does not.
+        field = self.page.locator("#choice [name=password]")
+        field.evaluate("(field, typed) => field.value = typed", password or self._password)
         self.press("#confirm", answer)
 
     def confirm_twice(self) -> None:

@@ -70,13 +70,13 @@ function clock(ms) {
 
 function show(state, askedAt) {
   for (const [id, rows] of Object.entries(state.tables)) fill(id, rows, tableRow);
+  fill("injected", state.injected, mendButton);
   if (state.stale) return showStale(state.stale);
   liveAt = askedAt;
   document.body.classList.remove("stale");
   byId("desk")?.toggleAttribute("inert", false);
   indicate(state.shows);
   view.show(state);
-  fill("injected", state.injected, mendButton);
   byId("clock").textContent = `live ${clock(askedAt)}`;
   byId("pulse").style.rotate = `${(Math.floor(askedAt / 250) % 4) * 45}deg`; // turns only as data comes
 }

@@ -156,7 +156,8 @@ byId("leave-colours").addEventListener("click", () => byId("colour-test").close(
 document.addEventListener("keydown", (event) => event.key === "Escape" && choose());
 // A browser lets a page sound only after it has been touched.
 document.addEventListener("pointerdown", () => (sound ??= new AudioContext()));
-setInterval(soundAlarm, 1000);
+// One beat for all that flashes.
+setInterval(() => document.body.classList.toggle("between-flashes") || soundAlarm(), 500);
 
 keepLive({
   show(state) {
