@@ -75,11 +75,11 @@ class Station(Table):
     )
     times: Times = Field(default_factory=Times, description="The interlocking's timers.")
     section: list[PlainSection] = Field(
-        min_length=1, max_length=30, description="One for each section without a point. 24 with the points."
+        min_length=1, max_length=24, description="One for each section without a point. 24 with the points."
     )
     point: list[Point] = Field(default=[], max_length=14, description="One for each point, with its section.")
     derailer: list[Derailer] = Field(default=[], max_length=8, description="One for each derailer.")
-    signal: list[Signal] = Field(min_length=1, max_length=24, description="One for each signal.")
+    signal: list[Signal] = Field(min_length=1, max_length=24, description="One for each signal: 18 at most.")
     line: list[Line] = Field(min_length=1, max_length=2, description="One for each line to a neighbour.")
     limit: list[Limit] = Field(default=[], max_length=8, description="One for each shunting limit.")
     crossing: list[Crossing] = Field(

@@ -19,7 +19,6 @@ from branik.textfile import Refusal, quoted, suggestion
 if TYPE_CHECKING:
     from branik.interlocking.site import Station
 
-MAX_SECTIONS = 30  # one word of the firmware holds a bit for each
 _ELEMENTS = ("section", "point", "derailer", "signal", "line", "limit", "crossing")
 
 
@@ -51,10 +50,6 @@ def _names(station: "Station") -> None:
         for key, row in _rows(station, *tables):
             if (first := seen.setdefault(row.name.lower(), key)) != key:
                 raise Refusal(f"{key}.name", f"{quoted(row.name)} already names {first}. Choose another.")
-    if (count := len(station.section) + len(station.point)) > MAX_SECTIONS:
-        raise Refusal(
-            "section", f"{count} sections and points are more than the limit of {MAX_SECTIONS}. Join some."
-        )
 
 
 def _joints(station: "Station") -> None:

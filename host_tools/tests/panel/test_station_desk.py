@@ -50,7 +50,7 @@ def test_an_operator_opens_the_station_and_drives_a_train_through_it(page, stack
     hands.command("B", "C2", answer="Refused: it conflicts with route")
     hands.sees("crossing.LC", "closed")
     hands.sees("light.A.0", "green")
-    hands.bench("train", "is ready", start="line W")
+    hands.bench("train", "is ready", start="line W", length_m="20")
     hands.sees("group.traffic", "call-new")
     hands.command("W", key="Grant the direction")
     hands.sees("light.A.0", "red")

@@ -36,6 +36,11 @@ export function tableRow({ cells, kind }) {
   return row;
 }
 
+// An unchanged text is left alone, since setting it has the page drawn again.
+export function setText(one, words) {
+  if (one.textContent !== words) one.textContent = words;
+}
+
 function mendButton([kind, target]) {
   const button = element("button", `Mend ${kind} on ${target}`);
   button.addEventListener("click", () => give({ order: "mend", kind, target }));
@@ -47,17 +52,13 @@ function indicate(shows) {
     const state = shows[one.dataset.shows]?.[0] ?? "unknown";
     if (one.dataset.state !== state) one.dataset.state = state;
   }
-  for (const one of all("[data-says]")) {
-    const words = shows[one.dataset.says]?.[1] ?? "no data";
-    if (one.textContent !== words) one.textContent = words;
-  }
+  for (const one of all("[data-says]")) setText(one, shows[one.dataset.says]?.[1] ?? "no data");
 }
 
 // An old indication must never pass for a present one, so the diagram is blanked.
 function showStale(reason) {
   const last = liveAt === null ? "" : ` Last live at ${clock(liveAt)}.`;
-  const words = `NOT LIVE. ${reason}${last}`;
-  if (byId("stale").textContent !== words) byId("stale").textContent = words;
+  setText(byId("stale"), `NOT LIVE. ${reason}${last}`);
   document.body.classList.add("stale");
   byId("desk")?.toggleAttribute("inert", true);
   indicate({});
@@ -77,7 +78,7 @@ function show(state, askedAt) {
   byId("desk")?.toggleAttribute("inert", false);
   indicate(state.shows);
   view.show(state);
-  byId("clock").textContent = `live ${clock(askedAt)}`;
+  setText(byId("clock"), `live ${clock(askedAt)}`);
   byId("pulse").style.rotate = `${(Math.floor(askedAt / 250) % 4) * 45}deg`; // turns only as data comes
 }
 

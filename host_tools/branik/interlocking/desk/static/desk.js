@@ -1,6 +1,6 @@
 // The station's own part of the page: choosing, confirming, and the tests that protected commands wait for.
 
-import { all, byId, element, fill, give, keepLive, shape } from "./live.js";
+import { all, byId, element, fill, give, keepLive, setText, shape } from "./live.js";
 
 const OFFERS = JSON.parse(byId("mimic").dataset.offers);
 // The log-in belongs to this tab. The part before the dot is all that the desk tells other pages.
@@ -39,10 +39,6 @@ function onSubmit(id, act) {
   });
 }
 
-function setText(id, words) {
-  if (byId(id).textContent !== words) byId(id).textContent = words;
-}
-
 function offered() {
   const isOpen = (offer) => !offer.while_set || latest?.routes.includes(offer.while_set);
   return (OFFERS[start] ?? []).filter((offer) => isOpen(offer) && (!destination || offer.to.includes(destination)));
@@ -77,11 +73,11 @@ function drawChoice() {
   }
   fill("offers", offered().map((offer) => [offer, offer === chosen]), offerKey);
   const named = start && document.querySelector(`[data-element="${start}"]`).ariaLabel;
-  setText("chosen", named ? named + (destination ? ` to ${destination}` : "") : "");
+  setText(byId("chosen"), named ? named + (destination ? ` to ${destination}` : "") : "");
   const hint = start ? `Choose ${ends.size ? "a destination or " : ""}a command.` : "Choose a signal or another element.";
-  setText("effect", chosen?.effect ?? hint);
+  setText(byId("effect"), chosen?.effect ?? hint);
   byId("choice").elements.password.parentElement.hidden = !chosen?.protected;
-  setText("confirm", chosen?.protected ? "Request" : "Confirm");
+  setText(byId("confirm"), chosen?.protected ? "Request" : "Confirm");
   byId("confirm").disabled = !chosen;
 }
 
@@ -90,7 +86,7 @@ function drawAwaited(awaited) {
   byId("awaited").hidden = !awaited;
   byId("choice").hidden = Boolean(awaited);
   if (!awaited) return;
-  setText("awaited-effect", `${awaited.operator} asks: ${awaited.effect}`);
+  setText(byId("awaited-effect"), `${awaited.operator} asks: ${awaited.effect}`);
   for (const step of ["confirm1", "confirm2"]) byId(step).disabled = awaited.step !== step;
 }
 
@@ -98,7 +94,7 @@ function beginColourTest() {
   const rows = [...all("#swatches label")];
   byId("swatches").append(...rows.map((row) => [Math.random(), row]).sort(([a], [b]) => a - b).map(([, row]) => row));
   byId("colours").reset();
-  setText("colours-verdict", "");
+  setText(byId("colours-verdict"), "");
   byId("colour-test").showModal();
 }
 
@@ -107,7 +103,7 @@ function endColourTest() {
     byId("colour-test").close();
     return command({ do: "test_colours" });
   }
-  setText("colours-verdict", "Those are not the colours that were sent. Check the screen before you rely on it.");
+  setText(byId("colours-verdict"), "Those are not the colours that were sent. Check the screen before you rely on it.");
 }
 
 function soundAlarm() {
@@ -161,14 +157,16 @@ setInterval(() => document.body.classList.toggle("between-flashes") || soundAlar
 
 keepLive({
   show(state) {
+    fill("trains", state.trains, train);
+    const concern = ({ operator, seat, awaited, routes }) => JSON.stringify([operator, seat, awaited, routes]);
+    if (latest && concern(latest) === concern(state)) return;
     latest = state;
     const isMine = Boolean(state.operator) && seat.startsWith(`${state.seat}.`);
     byId("log-in").hidden = isMine;
     byId("log-out").hidden = !isMine;
-    setText("operator", state.operator && `${state.operator} is logged in${isMine ? "" : " on another page"}`);
+    setText(byId("operator"), state.operator && `${state.operator} is logged in${isMine ? "" : " on another page"}`);
     drawChoice();
     drawAwaited(state.awaited);
-    fill("trains", state.trains, train);
   },
   blank() {
     latest = null;
