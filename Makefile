@@ -16,8 +16,10 @@ help: ## List these targets
 
 install: $(INSTALLED) ## Set up .venv, leaving .venv/bin/branik
 
-demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault
+demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault, then a failed crossing brake its train
 	@$(BIN)/branik run demo
+	@echo
+	@$(BIN)/branik run failed-crossing
 
 test: $(INSTALLED) ## Run the unit, host and bench tests
 	$(BIN)/pytest -n auto

@@ -7,8 +7,8 @@ what the detail counts in brackets; the cause; and the remedy.
 
 RESTART = 1
 """Fault (reason).
-The system has started and knows nothing of the track.
-See that the track is clear, reset the sections, then the faults."""
+The system has started and knows nothing of what came before.
+See that the track is clear, reset a crossing's sections, then the faults."""
 
 PARTNER_LOST = 2
 """Fault.

@@ -12,6 +12,7 @@ from branik.interlocking.site import Station
 from branik.planning.timetable import Timetable
 from branik.scenario import Scenario
 from branik.site import Site
+from branik.station_panel.site import PanelSite
 from branik.textfile import Table
 
 MODELS: dict[str, type[Table]] = {
@@ -20,6 +21,7 @@ MODELS: dict[str, type[Table]] = {
     "timetable": Timetable,
     "station": Station,
     "vehicle": Vehicle,
+    "panel": PanelSite,
 }
 
 Schema = dict[str, Any]
@@ -50,10 +52,11 @@ def _for_toml(node: Schema, definitions: Schema) -> Schema:
 def file_schema(kind: str) -> Schema:
     raw = MODELS[kind].model_json_schema()
     schema = _for_toml(raw, raw.pop("$defs", {}))
-    if kind == "scenario":
-        # These two are written otherwise than the model holds them.
-        keys = schema["properties"]
+    # These two are written otherwise than the model holds them.
+    keys = schema["properties"]
+    if kind in ("scenario", "panel"):
         keys["site"] = {"description": keys["site"]["description"], "type": "string"}
+    if kind == "scenario":
         pair = keys["sensors"]["properties"]["influence_mm"]
         words = {key: pair.pop(key) for key in ("default", "description")}
         keys["sensors"]["properties"]["influence_mm"] = {"anyOf": [pair["items"], pair], **words}

@@ -12,6 +12,7 @@ class Kind(StrEnum):
     TIMETABLE = "timetable"
     STATION = "station"
     VEHICLE = "vehicle"
+    PANEL = "panel"
 
 
 def schema(kind: Annotated[Kind, typer.Argument(help="The sort of file.")] = Kind.SITE) -> None:

@@ -31,7 +31,12 @@ _FOUND_BY = {
 }
 # By the start of a kind's name: what must fail as well before one that stays hidden can matter.
 _SECOND_FAULTS = {
-    ("relay_welded", "gate_stuck", "output_high"): "The same contact of the other system stays closed too.",
+    (
+        "relay_welded",
+        "gate_stuck",
+        "output_high",
+        "output_stuck",
+    ): "The same contact of the other system stays closed too.",
     ("relay_open", "output_low", "register", "panel_lamp", "control_lamp"): "None: a lamp or a signal is "
     "more restrictive than it need be, or the other system still lights it.",
     ("input",): "None alone: it is found when the line next changes. The other system must misread it too.",

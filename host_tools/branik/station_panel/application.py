@@ -1,15 +1,19 @@
 """The station panel, as one of the applications."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
-from branik.applications import Application
+from branik.applications import CROSSING, Application, named
+from branik.errors import UserError
 from branik.textfile import Table
 
 if TYPE_CHECKING:
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
+    from branik.bench_file import BenchFile
     from branik.journal.meanings import Dialect
+    from branik.panel.server import PanelServer
     from branik.station_panel.site import PanelSite
 
 _CYCLE_MS = 20
@@ -51,6 +55,14 @@ class StationPanel(Application):
         from branik.station_panel.journal import DIALECT
 
         return DIALECT
+
+    def panel(
+        self, server: "PanelServer", site: "PanelSite", file: "BenchFile | None", interpreter: str | None
+    ) -> AbstractContextManager[Callable[[], None]]:
+        """Its crossing's page, which has its lamps and buttons."""
+        if file:
+            raise UserError("--bench: a real panel shows itself. Watch its pair with 'branik console'.")
+        return named(CROSSING).panel(server, site.site, None, interpreter)
 
     def check(self, site: "PanelSite", as_json: bool) -> None:
         from branik.station_panel.check import print_panel

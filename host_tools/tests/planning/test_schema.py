@@ -18,10 +18,8 @@ def test_every_bundled_file_fits_its_schema(branik, kind):
     Draft7Validator.check_schema(printed)
     names = {"site": bundled_sites(), "scenario": bundled_scenarios()}.get(kind, ["*"])
     paths = [path for name in names for path in (SITES_DIR.parent / f"{kind}s").glob(f"{name}.toml")]
-    if kind == "station":
-        paths = [SITES_DIR / f"{name}.toml" for name in bundled_sites("interlocking")]
-    if kind == "vehicle":
-        paths = [SITES_DIR / f"{name}.toml" for name in bundled_sites("autostop")]
+    if application := {"station": "interlocking", "vehicle": "autostop", "panel": "panel"}.get(kind):
+        paths = [SITES_DIR / f"{name}.toml" for name in bundled_sites(application)]
     assert paths
     for path in paths:
         Draft7Validator(printed).validate(tomllib.loads(path.read_text(encoding="utf-8")))
