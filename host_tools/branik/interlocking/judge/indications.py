@@ -37,7 +37,8 @@ def wrong_magnet(scene: Scene, signal: Signal) -> Iterator[Danger]:
     shown, cause = scene.aspect(signal), f"magnet.{signal.name}"
     hz, needed_hz = int(scene.now[cause]), _needed_hz(signal, shown)
     # One that is too strict brakes a train for nothing, which a fault may well do.
-    if hz < needed_hz or (hz > needed_hz and not scene.faults):
+    is_sound = not scene.faults and scene.now["healthy.A"] and scene.now["healthy.B"]
+    if hz < needed_hz or (hz > needed_hz and is_sound):
         words = f"The magnet of {signal.name} gives {hz} Hz at aspect {shown}, and not {needed_hz} Hz."
         until_s = scene.due_s(cause, f"signal.{signal.name}")
         yield Danger("magnet", words, until_s if hz < needed_hz else _due_s(scene, signal, cause))

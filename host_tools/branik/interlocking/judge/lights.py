@@ -1,6 +1,7 @@
 """Reads each signal's aspect from the light of its lamps, as a driver would."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
@@ -11,7 +12,7 @@ from branik.interlocking.site import Station
 
 DARK, DOUBTFUL, STOP, CALL_ON, ALLOWED = 0, 1, 3, 12, 16
 FLASH_S = 0.75  # a flash, and the gap after it, are each shorter than this
-_GAP_S = 0.5
+_GAP_S = 0.52
 _BLINK_S = 0.3
 _SETTLING_S = 0.11  # two systems and their relays never switch at quite the same moment
 
@@ -33,6 +34,7 @@ _ASPECTS: dict[SignalKind, dict[str, Value]] = {
     "repeater": _DISTANT,  # its white light says only what it is
     "shunt": {"red": STOP, "white": ALLOWED},
 }
+_RIVALS = {"green": ("red", "lower_yellow", "yellow"), "upper_yellow": ("red",)}  # never lit with it flashing
 PROCEED = frozenset({4, 5, 6, 7, 8, 9, 10, 11})
 LIMITED = frozenset({8, 9, 10, 11})
 MEANINGS: dict[Value, str] = {
@@ -87,11 +89,7 @@ def _read(signal: Signal, lamps: dict[str, list[Change]]) -> Iterator[Change]:
     names = sorted(name for name in signal.lamps if (signal.kind, name) != ("repeater", "white"))
     own = {name: lamps[f"lamp.{signal.name}.{name}"] for name in names}
     start_s = min(changes[0].t for changes in own.values())
-    looks = [
-        (t, name, look)
-        for name in names
-        for t, look in _looks(own[name], *_habits(signal, name), _cuts(own, name))
-    ]
+    looks = [(t, name, look) for name in names for t, look in _looks(signal, name, own)]
     table, lit = _ASPECTS[signal.kind], dict.fromkeys(names, "")
     shown: list[tuple[float, Value]] = []
     for t, group in groupby(sorted([(start_s, names[0], ""), *looks], key=lambda x: x[0]), lambda x: x[0]):
@@ -104,38 +102,29 @@ def _read(signal: Signal, lamps: dict[str, list[Change]]) -> Iterator[Change]:
             yield Change(t, f"signal.{signal.name}", last := aspect)
 
 
-def _habits(signal: Signal, lamp: str) -> tuple[bool, bool]:
-    """Whether the lamp flashes in any aspect, and whether it is steady in any."""
-    lights = " ".join(_ASPECTS[signal.kind]).split()
-    return f"{lamp}*" in lights, lamp in lights
-
-
-def _cuts(lamps: dict[str, list[Change]], flashing: str) -> list[float]:
-    """When another lamp lights that does not flash with this one, and so ends its aspect."""
-    others = (name for name in lamps if name not in (flashing, "upper_yellow"))
-    skipped = "green" if flashing == "upper_yellow" else ""
-    return sorted(t for name in others if name != skipped for t, _, is_lit in lamps[name] if is_lit)
-
-
-def _looks(
-    changes: Sequence[Change], can_flash: bool, can_stay: bool, cuts: Sequence[float]
-) -> Iterator[tuple[float, str]]:
+def _looks(signal: Signal, lamp: str, lamps: dict[str, list[Change]]) -> Iterator[tuple[float, str]]:
     """From when it is steady (" "), flashing ("*") or out ("")."""
+    lights, changes = " ".join(_ASPECTS[signal.kind]).split(), lamps[lamp]
+    can_flash, can_stay = f"{lamp}*" in lights, lamp in lights
+    # An aspect may begin or end while its flashing lamp is out. Other lamps then tell when.
+    rivals = [change for name in _RIVALS.get(lamp, ()) for change in lamps.get(name, ())]
+    lit_s, out_s = (sorted(t for t, _, value in rivals if value == is_lit) for is_lit in (True, False))
     edges = [t for t, _, _ in changes[0 if changes[0].value else 1 :]] + [math.inf] * 3
-    was_flashing = False
+    was_flashing, free_s = False, changes[0].t
     for at in range(0, len(edges) - 3, 2):
         on_s, off_s, again_s = edges[at : at + 3]
-        is_short, comes_again = off_s - on_s < FLASH_S, again_s - off_s < FLASH_S
-        cut_s = next((t for t in cuts if on_s + _SETTLING_S < t < off_s + FLASH_S), math.inf)
-        comes_again = comes_again and cut_s > again_s
-        if can_flash and is_short and (comes_again or was_flashing or not can_stay):
-            yield on_s, "*"
+        cut_s = next(iter(lit_s[bisect_right(lit_s, on_s + _SETTLING_S) :]), math.inf)
+        comes_again = again_s - off_s < FLASH_S and again_s < cut_s
+        if can_flash and off_s - on_s < FLASH_S and (comes_again or was_flashing or not can_stay):
+            begun_s = max([-math.inf, *out_s[: bisect_right(out_s, on_s)][-1:]])
+            yield begun_s if max(free_s, on_s - _GAP_S) < begun_s else on_s, "*"
+            # Nobody can tell before the next flash is due that it will not come.
+            free_s = max(off_s, min(cut_s, off_s + _GAP_S)) if lamp in _RIVALS else off_s
             if not comes_again:
-                # Nobody can tell before the next flash is due that it will not come.
-                yield max(off_s, min(cut_s, off_s + _GAP_S)), ""
+                yield min(free_s, again_s), ""
             was_flashing = comes_again
         else:
             yield on_s, " "
             if off_s < math.inf:
                 yield off_s, ""
-            was_flashing = False
+            was_flashing, free_s = False, off_s

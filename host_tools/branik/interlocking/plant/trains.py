@@ -73,7 +73,7 @@ class Train:
         speed_ms = self._wanted_ms()
         if obeys:
             least_ms = was_ms - _EMERGENCY * self._braking_ms2 * elapsed_s
-            speed_ms = max(least_ms, min(speed_ms, was_ms + _GAIN_MS2 * elapsed_s))
+            speed_ms = max(least_ms, min(speed_ms, was_ms + max(_GAIN_MS2, self._braking_ms2) * elapsed_s))
         self.speed_ms = speed_ms
         if speed_ms:
             self._advance(speed_ms * elapsed_s)
