@@ -43,6 +43,7 @@ test-emulated: $(INSTALLED) ## Boot the built images on emulated Picos; needs th
 bench: $(INSTALLED) ## Measure the figures of docs/figures.md that need no runtime; use an idle machine
 	$(BIN)/python benchmarks/pair.py
 	$(BIN)/python benchmarks/replay.py
+	$(BIN)/python benchmarks/station.py
 
 lint: $(INSTALLED) typings/.installed ## Check style and types of host and firmware
 	$(BIN)/ruff check .

@@ -63,6 +63,10 @@ BLOCKS = {
     "autostop-fault-kinds": "branik.autostop.reference:fault_kinds",
     "autostop-rules": "branik.autostop.reference:judge_rules",
     "autostop-scenarios": "branik.autostop.reference:bundled_scenarios",
+    "station-scenario-keys": "branik.interlocking.scenario_reference:keys",
+    "station-scenarios": "branik.interlocking.scenario_reference:bundled",
+    "station-faults": "branik.interlocking.scenario_reference:faults",
+    "station-rules": "branik.interlocking.scenario_reference:rules",
     "judge-rules": "branik.reference:judge_rules",
 }
 

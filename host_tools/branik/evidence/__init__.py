@@ -20,6 +20,10 @@ PARTS: dict[str, str] = {
     "frames": "branik.evidence.frames",
     "fuzz": "branik.evidence.fuzz",
     "autostop": "branik.evidence.autostop",
+    "station-routes": "branik.evidence.station.pairs",
+    "station-random": "branik.evidence.station.walk",
+    "station-faults": "branik.evidence.station.faults",
+    "station-planted": "branik.evidence.station.planted",
     "coverage": "branik.evidence.coverage",
     "mutation": "branik.evidence.mutation",
 }

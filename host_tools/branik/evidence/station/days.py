@@ -165,7 +165,11 @@ class Day:
         target = self._pick(names)
         # A lamp that burns beside a failed one, or in a dark signal, can show anything.
         related = (target.partition(".")[0], *SYSTEMS)
-        lamps = [row["kind"] for row in present if kind == "power_off" or row["target"].partition(".")[0] in related]
+        lamps = [
+            row["kind"]
+            for row in present
+            if kind == "power_off" or row["target"].partition(".")[0] in related
+        ]
         if lamps and "lamp_stuck_on" in (kind, *lamps):
             return
         until_s = round(t + chance.choice((0.05, 0.15, 0.4, 1.5, 4)) * chance.uniform(0.8, 1.2), 2)

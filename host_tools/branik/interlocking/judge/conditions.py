@@ -22,9 +22,8 @@ def lost_conditions(scene: Scene, signal: Signal, way: Way) -> Iterator[Danger]:
         lacks.append(("points", "its points lead to no destination", scene.due_s(f"signal.{signal.name}")))
     if shown == CALL_ON:
         limit_s = scene.station.times.call_on_s
-        lacks.append(
-            ("call_on", f"its {limit_s:g} s are over", scene.due_s(f"signal.{signal.name}") + limit_s)
-        )
+        begun_s = max(scene.since_s[f"signal.{signal.name}"], scene.called_on_s.get(signal.name, 0))
+        lacks.append(("call_on", f"its {limit_s:g} s are over", begun_s + limit_s + DROP_S))
     elif signal.kind == "shunt":
         on_to_a_track = way.sections[-1:] and way.sections[-1] in signal.to
         lacks += _clear(scene, way.sections[:-1] if on_to_a_track else way.sections, "section")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from branik.interlocking.elements import Signal
-from branik.interlocking.judge.lights import ALLOWED, DARK, FLASH_S, LIMITED, PROCEED
+from branik.interlocking.judge.lights import ALLOWED, DARK, DOUBTFUL, FLASH_S, LIMITED, PROCEED
 from branik.interlocking.judge.scene import Danger, Scene
 from branik.interlocking.plant.trace import Value
 from branik.interlocking.plant.ways import Way
@@ -30,7 +30,8 @@ def false_promise(scene: Scene, signal: Signal, following: Signal) -> Iterator[D
     shown, ahead = scene.aspect(signal), scene.aspect(following)
     if shown in _EXPECTS and ahead not in _EXPECTS[shown]:
         words = f"Signal {signal.name} shows {shown} although {following.name} shows {ahead}."
-        yield Danger("aspect", words, _due_s(scene, signal, f"signal.{following.name}"))
+        until_s = _due_s(scene, signal, f"signal.{following.name}")
+        yield Danger("aspect", words, max(until_s, _found_s(scene, following)))
 
 
 def wrong_magnet(scene: Scene, signal: Signal) -> Iterator[Danger]:
@@ -40,7 +41,9 @@ def wrong_magnet(scene: Scene, signal: Signal) -> Iterator[Danger]:
     is_sound = not scene.faults and scene.now["healthy.A"] and scene.now["healthy.B"]
     if hz < needed_hz or (hz > needed_hz and is_sound):
         words = f"The magnet of {signal.name} gives {hz} Hz at aspect {shown}, and not {needed_hz} Hz."
-        until_s = scene.due_s(cause, f"signal.{signal.name}")
+        until_s = max(scene.due_s(cause, f"signal.{signal.name}"), _found_s(scene, signal))
+        if shown in (7, 15):  # or a steady green that has failed as soon as it was lit
+            until_s = _due_s(scene, signal, cause)
         yield Danger("magnet", words, until_s if hz < needed_hz else _due_s(scene, signal, cause))
 
 
@@ -54,3 +57,9 @@ def _needed_hz(signal: Signal, shown: Value) -> int:
 
 def _due_s(scene: Scene, signal: Signal, cause: str) -> float:
     return max(scene.since_s[f"signal.{signal.name}"] + _READING_S, scene.due_s(cause))
+
+
+def _found_s(scene: Scene, signal: Signal) -> float:
+    """When the pair must know of a failed lamp, which takes a try of each filament."""
+    has_failed = scene.aspect(signal) in (DARK, DOUBTFUL)
+    return scene.since_s[f"signal.{signal.name}"] + _READING_S * has_failed

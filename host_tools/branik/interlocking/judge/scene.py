@@ -26,6 +26,7 @@ class Scene:
         self.since_s: dict[str, float] = {}
         self.rails = Rails(station, self.now)
         self.cleared: dict[str, Signal] = {}  # those that let a move pass
+        self.called_on_s: dict[str, float] = {}  # a new call-on can follow the last between two flashes
         self.faults: dict[tuple[str, str], float] = {}  # those that the bench applies, and since when
 
     def apply(self, change: Change) -> None:

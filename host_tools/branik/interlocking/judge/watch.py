@@ -81,6 +81,8 @@ class Watch:
         scene, names = self._scene, order.target.split("-")
         if scene.t == order.t and order.do in _CLEARING:
             self._asked.update(names[:-1] or names)
+        if order.do == "call_on":
+            scene.called_on_s[order.target] = order.answered_s
         if scene.t == order.t and order.do == "force_point":
             point = next(
                 (one.point for one in scene.station.derailer if one.name == order.target), order.target

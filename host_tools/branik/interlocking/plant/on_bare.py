@@ -61,7 +61,7 @@ class BareRailway:
 class BarePost(Post):
     def __init__(self, railway: BareRailway, station: Station) -> None:
         self.bare = bare = Bare(station, railway.systems)
-        bare.cycle = railway.cycle
+        bare.cycle = lambda: self._await_answer(railway)
         super().__init__(railway, station, bare.set)
         self._names = {
             place: name for name, place in bare.places.items() if bare.wires[name].joined != "input"
@@ -111,6 +111,12 @@ class BarePost(Post):
         if outputs != self._outputs:
             self._outputs = [list(words) for words in outputs]
             self._follow_outputs(outputs[0], outputs[-1])
+
+    def _await_answer(self, railway: BareRailway) -> None:
+        asked = self.bare.systems
+        railway.cycle()
+        if self._stopped or self.bare.systems is not asked:
+            raise UserError("the pair has lost its power.")
 
     def _hear(self, name: str) -> int:
         is_cut = self.field.has("line_cut", name)
