@@ -45,9 +45,8 @@ def main(seeds: int = 6) -> int:
         for _, route, kind, targets in LOSSES:
             own = [next(times_s) for _ in range(seeds)]
             worst_s = max(worst_s, *own)
-            print(
-                f"{route:6} {kind + ' ' + ', '.join(targets):28} {min(own) * 1000:4.0f} to {max(own) * 1000:4.0f} ms"
-            )
+            loss = f"{kind} {', '.join(targets)}"
+            print(f"{route:6} {loss:28} {min(own) * 1000:4.0f} to {max(own) * 1000:4.0f} ms")
     print(f"The worst is {worst_s * 1000:.0f} ms; the target is {TARGET_S * 1000:.0f} ms.")
     return int(worst_s > TARGET_S)
 

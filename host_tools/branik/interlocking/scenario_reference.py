@@ -5,10 +5,17 @@ from branik.interlocking.judge import RULES
 from branik.interlocking.plant.faults import FIELD_FAULTS, GROUND_WORK, LINK_FAULTS
 from branik.interlocking.scenario import Command, Fault, Neighbour, Scenario, Train
 from branik.reference import table
+from branik.textfile import Table
 
 
 def keys() -> str:
-    models = {"": Scenario, "neighbour.": Neighbour, "train.": Train, "fault.": Fault, "command.": Command}
+    models: dict[str, type[Table]] = {
+        "": Scenario,
+        "neighbour.": Neighbour,
+        "train.": Train,
+        "fault.": Fault,
+        "command.": Command,
+    }
     rows = (
         (f"`{prefix}{name}`", "required" * field.is_required(), field.description)
         for prefix, model in models.items()

@@ -1,1 +1,1 @@
-"""The evidence for the station interlocking. `python -m branik.evidence.station FILE` plays a finding again."""
+"""The station's evidence. `python -m branik.evidence.station FILE` plays a finding again."""

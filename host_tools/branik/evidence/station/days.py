@@ -25,7 +25,7 @@ _OFTEN = {
     "power_off": 0.3,
 }
 _MOST_FAULTS = 2  # at one time: three failed sections can pass for a train
-_HASTE_S, _GAPS_S = 0.06, (0.5, 1.2, 3.0)  # between strays, on average
+_HASTE_S, _GAPS_S = 0.06, (0.25, 0.6, 1.6)  # between strays, on average
 
 
 class Day:
@@ -113,7 +113,7 @@ class Day:
     def _train(self, t: float, route: Route, gone_s: float) -> None:
         chance, name = self._chance, f"t{len(self._trains) + 1}"
         kmh = chance.choice((60, 120, 160, 160)) * SIGN[route.direction]
-        speeds = [[0, kmh]]
+        speeds: list[list[float]] = [[0, kmh]]
         if chance.random() < 0.25:  # it stops on the way, and goes on or back
             stop_s = round(t + chance.uniform(2, 12), 2)
             speeds += [

@@ -103,9 +103,9 @@ def section(settings: Settings, results: list[Trial]) -> Section:
         "Station: single faults",
         "The list comes from the interlocking's pin map and the lines that Đakovo uses. A case sets a route "
         "that uses the part, begins the fault with the signal clear, and 0.8 s later takes a condition away. "
-        "Every rule of the judge must hold. A run tries a seeded sample, each kind in turn; a higher scale tries "
-        "more. A field contact that falsely says clear, detected or lit to both systems is left out: the pair "
-        "cannot know.",
+        "Every rule of the judge must hold. A run tries a seeded sample, each kind in turn; a higher scale "
+        "tries more. A field contact that falsely says clear, detected or lit to both systems is left out: "
+        "the pair cannot know.",
         bench_of(trial.runtime for trial in results),
         {
             "Faults": f"{len(results):,} of {len(single_faults()):,}",

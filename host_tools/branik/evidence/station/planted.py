@@ -162,8 +162,8 @@ def section(settings: Settings, results: list[tuple[str, list[str], list[str]]])
     unproved = RULES.keys() - {plant.rule for plant in PLANTS.values()} - {"expectation"}
     return Section(
         "Station: planted violations",
-        "Each plant spoils one thing in both systems. The shipped code must pass the plant's scenario, and the "
-        "spoilt code must break the rule that the plant is aimed at.",
+        "Each plant spoils one thing in both systems. The shipped code must pass the plant's scenario, and "
+        "the spoilt code must break the rule that the plant is aimed at.",
         BARE,
         {"Plants": len(results), "Caught": len(results) - len(missed)},
         [

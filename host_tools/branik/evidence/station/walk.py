@@ -76,10 +76,10 @@ def section(settings: Settings, results: list[Tally]) -> Section:
     return Section(
         "Station: random commands and faults",
         f"Each day has {_A_DAY} commands and faults, on a bundled layout with short times and fast trains. "
-        "Trains come with the routes that they need; one in four stops on the way, and one in twelve obeys no "
-        "signal. Any command may come at any time, and up to two faults are present at once. A quarter of the "
-        "days have both systems, and the rest one that agrees with itself. One in eight has two stations on a "
-        "line. A finding is cut down to the rows that it needs.",
+        "Trains come with the routes that they need; one in four stops on the way, and one in twelve obeys "
+        "no signal. Any command may come at any time, and up to two faults are present at once. A quarter of "
+        "the days have both systems, and the rest one that agrees with itself. One in eight has two stations "
+        "on a line. A finding is cut down to the rows that it needs.",
         BARE,
         {
             "Commands and faults": sum(of("station").values()),

@@ -148,10 +148,13 @@ class Watch:
         scene, station = self._scene, self._scene.station
         for signal in scene.cleared.values():
             way = scene.rails.way_from(signal)
-            yield from conditions.lost_conditions(scene, signal, way)
-            yield from indications.too_fast(scene, signal, way)
-            if way.end:
-                yield from indications.false_promise(scene, signal, way.end)
+            own = [*conditions.lost_conditions(scene, signal, way), *indications.too_fast(scene, signal, way)]
+            own += indications.false_promise(scene, signal, way.end) if way.end else ()
+            for danger in own:
+                # Blades that are forced over put other track ahead of the signal, which has time to drop.
+                blades = [f"blades.{name}" for name in way.sections if name in station.points]
+                moved_s = scene.due_s(*blades) if blades else -math.inf
+                yield danger._replace(until_s=max(danger.until_s, moved_s))
         for distant, entry in self._announcing:
             yield from indications.false_promise(scene, distant, entry)
         for signal in station.signal:
