@@ -6,12 +6,14 @@ from typing import Any
 
 from branik import firmware_modules, wiring
 from branik.interlocking.client import Operating
+from branik.interlocking.commands import refusals
 from branik.interlocking.numbering import orders
 from branik.interlocking.site import Station
 from branik.interlocking.table import CYCLE_MS, station_table
 from branik.interlocking.wires import INPUT_WORDS, OUTPUT_WORDS, wires
 
 _messages = firmware_modules.load("vital.messages")
+_MOST_CYCLES = 30  # a running system gives its verdict within a second
 
 
 class Journal:
@@ -123,8 +125,12 @@ class Bare(Operating):
         if len(self.systems) == 1:
             self._agree()
             self.cycle()  # the next order is judged by what this one has locked
-        while logic.handshake.offered >= 0:
+        for _ in range(_MOST_CYCLES):
+            if logic.handshake.offered < 0:
+                break
             self.cycle()
+        else:  # the system has lost power, or has been restarted
+            return int(refusals.NO_ANSWER)
         if command == orders.RESET_FAULTS:
             self.cycle()  # until each has heard that the other has no fault
         return int(logic.handshake.verdict)

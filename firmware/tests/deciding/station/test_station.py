@@ -276,3 +276,9 @@ def test_of_two_orders_that_are_given_at_once_a_has_its_way():
         )
     yard.run(4)
     assert [system.logic.sections.barred for system in yard.systems] == [1, 1]
+
+
+def test_an_order_that_a_power_cut_interrupts_is_not_answered_and_changes_nothing():
+    yard = Yard(systems=2)
+    yard.cycle = yard.restart
+    assert (yard.refusal("bar_section", "T1"), yard.logic.sections.barred) == ("no_answer", 0)
