@@ -68,6 +68,15 @@ def test_at_a_stations_edge_the_strike_in_acts_only_while_the_route_is_locked(pa
     )  # from the open line, with no route
 
 
+def test_a_train_that_came_over_the_road_and_is_sent_back_finds_it_closed(pair):
+    returns = train(legs((-160, 290), (0, 4), (160, 400)), axles_m=[0, 2.5])
+    route = [command("set_route", 7, "1.left")]
+    result = pair.play(13.3, site=station("route-and-strike-in"), train=[returns], command=route)
+    assert result.value_at("barriers", result.first("signal.1.left", "proceed")) == "down"
+    assert result.value_at("protected.1.left", 11)
+    assert len(result.notes) == 1, "nothing is excused"
+
+
 def test_a_prolonged_activation_keeps_the_road_closed_until_the_next_train_has_passed(pair):
     trains = [train(160), train(-160, 160 + 44.4 * 7.7)]
     result = pair.play(14.3, site=LINKED, train=trains, command=[command("panel_prolong", 2)])

@@ -185,7 +185,7 @@ class Approach:
             self.outlasts_block = self.mode != QUIET
 
     def let_go(self) -> None:
-        """Its signal is released: wherever its train has stood, the road will be closed in time."""
+        """Its signal has cleared: wherever its train has stood, the road will be closed in time."""
         if self.mode == DUE:
             self.has_waited = False
             self.struck_in = True

@@ -81,9 +81,9 @@ class RailSide:
     def _hear(self, station: "StationLink") -> None:
         self._line.receive(self._unheard_ms)
         link = self._line.link
-        station.hear(link.vote if link.up else 0, self._unheard_ms)
         if link.page >= 0 or not link.up:
             station.hear_command(link.page if link.up else NO_PAGE)
+        station.hear(link.vote if link.up else 0, self._unheard_ms)
         self._unheard_ms = 0
 
     def _next_page(self) -> int:

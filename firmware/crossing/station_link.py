@@ -3,7 +3,7 @@
 from micropython import const
 
 from crossing import causes, events, keys
-from crossing.approach import DUE
+from crossing.approach import DUE, HELD
 from crossing.dependence import DependentSignal
 from crossing.messages import ASKED_PAGE, PAGE_AT, PAGE_MASK
 from crossing.sequence import OPEN
@@ -96,7 +96,11 @@ class StationLink:
         if released != self.released:
             self.released = released
             self._journal.record(events.SIGNALS, self.asks, released)
-        self._may_reset = self._still_ms >= self._reset_wait_ms and (self.sections != 0 or not healthy)
+        self._may_reset = (
+            self._still_ms >= self._reset_wait_ms
+            and (self.sections != 0 or not healthy)
+            and not self._has_a_train()
+        )
         barriers = crossing.barriers
         word = (
             messages.HEALTHY * healthy
@@ -113,6 +117,13 @@ class StationLink:
         if self._alarms.count:
             word |= self._troubles()
         return word | self._news << messages.NEWS_AT
+
+    def _has_a_train(self) -> bool:
+        """One that waits at a signal may stand for any time, and must not be forgotten."""
+        for signal in self._signals:  # noqa: SIM110 (a generator would allocate)
+            if signal.approach.mode == HELD or signal.approach.is_paused:
+                return True
+        return False
 
     def _troubles(self) -> int:
         raised = (self._journal.counter(FAULT_COUNTER) & 255) + (
@@ -152,7 +163,8 @@ class StationLink:
     def _prolong(self) -> None:
         """It ends when one more train, or its route, holds the road by itself."""
         commands = self._crossing.commands
-        coming = self.asks & self._routes
+        # While the line is down, the routes are as they were last heard.
+        coming = (self._coming if self._command == NO_PAGE else self.asks) & self._routes
         for track in self._crossing.tracks:
             for approach in track.approaches:
                 if approach.mode == DUE and approach.inbound and not approach.is_blocked:

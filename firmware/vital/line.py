@@ -63,6 +63,7 @@ class Line:
                     self._alarms.report(causes.LINE_LOST, BUSES * self._number + bus)
                 if link.sequence % _REVIVE_BEATS == bus:
                     self._uarts[bus].revive()
+                    self._to_skip[bus] = 1  # it may have taken a byte that never changes for the mark
 
     def page_is_due(self) -> bool:
         return self.link.up or self.link.sequence & 1 == 1

@@ -37,6 +37,8 @@ def test_its_signal_is_released_once_the_road_is_closed_and_the_train_can_have_i
     assert (station.phases(), station.protected(), station.released()) == ([CLOSED, CLOSED], [0, 0], 0)
     station.run(1, 2)  # 1.4 s, which the compiler may have rounded up
     assert station.released() == LEFT
+    assert (station.run(2), station.protected()) == ([CLOSED, CLOSED], [0, 0]), "until the signal has cleared"
+    station.say(asks=LEFT)
     assert (station.run(2), station.protected()) == ([CLOSED, CLOSED], [LEFT, LEFT])
     assert station.a.journal.of(events.SIGNALS) == [(LEFT, 0), (LEFT, LEFT)]
 
@@ -141,7 +143,7 @@ def test_no_signal_is_released_while_the_barriers_rise_from_an_earlier_closure()
     assert (station.cycles_until_released(), station.phases()[0]) == (3, PRE_RING)
 
 
-@pytest.mark.parametrize(("by", "mode"), [("route", DUE), ("block", 0)])
+@pytest.mark.parametrize(("by", "mode"), [("route", DUE), ("route-and-strike-in", DUE), ("block", 0)])
 def test_a_route_turns_round_a_train_that_came_over_the_road_and_then_protects_it(by, mode):
     station = Station(by)
     station.roll("P4 R2 P3 P2", FALLING)
@@ -149,6 +151,7 @@ def test_a_route_turns_round_a_train_that_came_over_the_road_and_then_protects_i
     station.say(asks=LEFT)
     station.run(90)
     assert (station.a.left.mode, station.protected()[0]) == (mode, mode == DUE)
+    assert station.released() == LEFT * (mode == DUE)
 
 
 def test_a_route_that_stays_set_does_not_turn_round_a_later_train():
@@ -160,7 +163,8 @@ def test_a_route_that_stays_set_does_not_turn_round_a_later_train():
 
 
 @pytest.mark.parametrize(
-    ("by", "occupied", "mode"), [("block", LEFT, DUE), ("block", 0, SWITCHED_OFF), ("route", 0, DUE)]
+    ("by", "occupied", "mode"),
+    [("block", LEFT, DUE), ("block", 0, SWITCHED_OFF), ("route", 0, DUE), ("route-and-strike-in", 0, DUE)],
 )
 def test_the_blocks_occupancy_contact_and_a_route_each_pause_the_automatic_switch_off(by, occupied, mode):
     station = waiting(by, auto_off_s=2)
@@ -213,3 +217,13 @@ def test_a_train_that_passed_at_stop_is_protected_from_the_moment_that_its_warni
     assert not (station.run(1, 309) and station.a.crossing.sequence.has_warned)
     station.run(1, 1)
     assert station.a.crossing.sequence.has_warned
+
+
+def test_a_train_that_struck_in_while_its_approach_was_blocked_is_released_only_over_a_closed_road():
+    station = Station("block")
+    station.say(asks=LEFT)
+    station.command(keys.BLOCK, 1)
+    station.roll("P1")
+    station.run(20)
+    station.command(keys.UNBLOCK, 1)
+    assert (station.cycles_until_released(), station.phases()) == (71, [CLOSED, CLOSED])

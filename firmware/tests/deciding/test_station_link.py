@@ -234,3 +234,23 @@ def test_the_partners_word_that_it_is_asked_stands_for_a_second():
     assert station.run(1, 999) and station.a.crossing.partner_is_asked  # noqa: PT018
     station.run(1, 1)
     assert not station.a.crossing.partner_is_asked
+
+
+@pytest.mark.parametrize("said", [{"at_stop": RIGHT}, {"occupied": RIGHT}, {}])
+def test_no_reset_is_allowed_while_a_train_waits_at_a_signal(said):
+    station = Station("route", "block")
+    station.say(**said)
+    station.roll("P4", FALLING)
+    station.run(60)
+    assert bool(station.word & messages.RESET_ALLOWED) == (not said)
+
+
+def test_a_route_that_is_heard_again_after_a_lost_link_is_not_the_next_one():
+    station = Station("route")
+    station.say(asks=LEFT)
+    station.press(messages.PROLONG)
+    station.run()
+    for heard, asks in ((-1, 0), (0, LEFT), (0, 0)):
+        station.end.hear_command(heard)
+        station.say(asks=asks)
+    assert station.a.crossing.commands.prolonged

@@ -9,7 +9,7 @@ from branik.judge.cause import Cause, due_s
 from branik.judge.evidence import BOOT_S, Evidence
 from branik.judge.visits import Visit
 from branik.result import Violation
-from branik.spans import Span, complement, containing, first_from, intersect, merge, subtract, widen
+from branik.spans import Span, complement, containing, intersect, merge, subtract, widen
 
 TOLD_S = 0.3  # from a fault relay's drop, or the loss of a link, until a signal or the panel has followed
 CONTACTS_S = 0.7  # until both fault relays are down, when a signal's contacts agree
@@ -54,9 +54,9 @@ def demands(seen: Evidence, visits: list[Visit]) -> Iterator[Span]:
     """When a station may keep the road closed."""
     for row in seen.site.rail_side.dependent_signal:
         for start_s, end_s in rail_side.state_spans(seen.scenario, "route_set", row.approach):
-            if row.by == "route":
-                on_site = (v.end_s for v in visits if v.track.name == row.track and v.start_s < start_s)
-                yield start_s, max(end_s + TOLD_S, *on_site, 0)
+            # It turns round a train that has come over the road.
+            on_site = (v.end_s for v in visits if v.track.name == row.track and v.start_s < start_s)
+            yield start_s, max([end_s + TOLD_S if row.by == "route" else start_s, *on_site])
     for prolong in seen.commands("prolong"):
         ends_s = [
             off.done_s() for off in seen.commands("switch_off", "basic_state") if off.at_s > prolong.at_s
@@ -75,13 +75,19 @@ def _follows(visit: Visit, visits: list[Visit]) -> bool:
     return any(not other.on_road() or other.on_road()[0][1] > visit.start_s for other in ahead)
 
 
-def passed_at_stop_s(seen: Evidence, visit: Visit, before_s: float) -> float | None:
-    """When the train ran past a dependent signal that was not clear."""
+def signal_passed(seen: Evidence, visit: Visit, arrival_s: float) -> tuple[float, bool] | None:
+    """When the train last ran past a dependent signal on its way to the road, and whether that was clear."""
     for row in seen.site.rail_side.dependent_signal:
-        if row.track == visit.track.name and visit.side(visit.start_s) == row.side:
-            t = first_from(visit.motion.over(row.position_m, row.position_m + 1e-3), visit.start_s)
-            if t <= before_s and not containing(seen.wire(f"signal.{row.approach}.proceed"), t - 0.02):
-                return t
+        if row.approach == f"{visit.track.name}.{visit.side(arrival_s)}":
+            times = [
+                t
+                for t, _ in visit.motion.over(row.position_m, row.position_m + 1e-3)
+                if visit.start_s <= t <= arrival_s and visit.motion.speed_kmh(t) * row.inward > 0
+            ]
+            if times:
+                return times[-1], bool(
+                    containing(seen.wire(f"signal.{row.approach}.proceed"), times[-1] - 0.02)
+                )
     return None
 
 

@@ -24,7 +24,7 @@ def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) 
     for track in seen.site.track:
         for side in track.approaches_m():
             approaching, waiting = _strike_ins(seen, visits, track, side)
-            # A train that a route's signal lets go is known to the crossing, however it came there.
+            # A train that a dependent signal lets go is known to the crossing, however it came there.
             for start, _ in seen.wire(f"signal.{track.name}.{side}.proceed"):
                 approaching += [
                     (start - RELEASE_S, v.end_s) for v in _at_the_signal(seen, visits, track, side, start)
@@ -47,7 +47,7 @@ def protected_is_true(seen: Evidence, visits: list[Visit], causes: list[Cause]) 
 
 def _at_the_signal(seen: Evidence, visits: list[Visit], track: Track, side: str, t: float) -> list[Visit]:
     rows = seen.site.rail_side.dependent_signal
-    if not any(row.approach == f"{track.name}.{side}" and row.by == "route" for row in rows):
+    if not any(row.approach == f"{track.name}.{side}" for row in rows):
         return []
     return [v for v in visits if v.track is track and v.start_s <= t < v.end_s and v.side(t) == side]
 

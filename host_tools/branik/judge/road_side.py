@@ -8,7 +8,7 @@ from itertools import pairwise
 from branik import board_parts
 from branik.fault_kinds import BARRIER_DEADLINE_S, DARK_LAMP_EXTRA_S, WATCHDOG_S
 from branik.judge.cause import Cause
-from branik.judge.dependence import passed_at_stop_s
+from branik.judge.dependence import signal_passed
 from branik.judge.evidence import Evidence
 from branik.judge.rail_side import DROP_S
 from branik.judge.visits import Visit
@@ -129,20 +129,22 @@ def _outage(seen: Evidence, dark: list[Span]) -> Excuse | None:
 
 
 def _unseen_train(seen: Evidence, visit: Visit, arrival_s: float) -> Excuse | None:
-    if reversals := [t for t in visit.reversals_s() if t < arrival_s]:
+    # A signal that let the train go has answered for all that came before.
+    passed_s, was_clear = signal_passed(seen, visit, arrival_s) or (-math.inf, False)
+    if reversals := [t for t in visit.reversals_s() if t < arrival_s and not (was_clear and t < passed_s)]:
         return Excuse("the train had reversed between points", reversals[-1] + DROP_S)
     if visit.put_on:
         return Excuse("the train was put on the track between points", DROP_S)
-    if (passed_s := passed_at_stop_s(seen, visit, arrival_s)) is not None:
+    if passed_s > -math.inf and not was_clear:
         return Excuse("the train had passed its signal at stop", passed_s + DROP_S)
     blocked = widen(seen.blocked(f"{visit.track.name}.{visit.side(arrival_s)}"), KEY_S, KEY_S + DROP_S)
-    if block := containing(blocked, visit.start_s):
+    if not was_clear and (block := containing(blocked, visit.start_s)):
         return Excuse("its approach was blocked", block[0] + KEY_S + DROP_S)
     if auto_off_s := seen.site.auto_off_s:
         touches = merge(span for point in visit.route.points for span in visit.touches(point.position_m))
-        for (_, passed_s), (next_s, _) in pairwise(touches):
-            if passed_s + auto_off_s < next_s <= arrival_s:
-                off_s = min(arrival_s, first_from(complement(seen.warning), passed_s + auto_off_s))
+        for (_, left_s), (next_s, _) in pairwise(touches):
+            if left_s + auto_off_s < next_s <= arrival_s:
+                off_s = min(arrival_s, first_from(complement(seen.warning), left_s + auto_off_s))
                 return Excuse("the crossing had switched off by itself", off_s + DROP_S)
     return None
 

@@ -30,6 +30,7 @@ def rail_side_table(site: Site) -> dict[str, Any]:
             {
                 "approach": approaches.index(signal.approach),
                 "closes_road": int(signal.by == "route"),
+                "by_route": int(signal.by != "block"),
                 "release_ms": math.ceil(1000 * (signal.release_after_s or signal.least_warning_s(site))),
                 "needs_closed": int(signal.release_after_s is None),
             }
