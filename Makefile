@@ -9,7 +9,7 @@ STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test coverage evidence evidence-slice flash test-emulated bench lint docs picture
+.PHONY: help install demo test test-slow coverage evidence evidence-slice flash test-emulated bench lint docs picture
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -22,7 +22,10 @@ demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault, then a fail
 	@$(BIN)/branik run failed-crossing
 
 test: $(INSTALLED) ## Run the unit, host and bench tests
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m 'not emulated and not slow'
+
+test-slow: $(INSTALLED) ## Run the few long tests of the host tools, such as those in a browser
+	$(BIN)/pytest -n auto -m 'slow and not emulated'
 
 coverage: $(INSTALLED) ## Fail unless the unit tests take every branch of the deciding code
 	@$(BIN)/branik evidence --only coverage --report reports/coverage.html

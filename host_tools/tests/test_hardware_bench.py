@@ -38,6 +38,7 @@ def bench_file(folder, boards, buses=("can1", "can2"), **ports):
     return str(folder / "bench.toml")
 
 
+@pytest.mark.slow
 def test_a_scenario_runs_through_serial_ports_and_one_adapter(tmp_path, boards):
     # The train starts far out, so that a busy machine has time to send its wheels to the rig.
     train = 'track = "1"\nstart_m = -130\naxles_m = [0, 2]\nspeed_kmh = [[0, 160]]'

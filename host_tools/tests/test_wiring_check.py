@@ -1,5 +1,7 @@
 from contextlib import closing
 
+import pytest
+
 from branik.bench.choice import virtual_bench
 from branik.bench.session import Session
 from branik.bench.world import Conditions
@@ -66,6 +68,7 @@ def test_a_sound_bench_passes_with_every_wire_of_its_site_checked():
     assert report.unchecked == []
 
 
+@pytest.mark.slow
 def test_a_sound_bench_with_every_fitting_passes():
     report = check([stage for stage in STAGES if stage not in ("buses", "heads", "supplies")], site=FITTED)
     assert report.findings == []
@@ -75,6 +78,7 @@ def test_a_sound_bench_with_every_fitting_passes():
     assert [what.partition(":")[0] for what in report.unchecked] == ["supply"]
 
 
+@pytest.mark.slow
 def test_wrong_contacts_of_the_fittings_are_named():
     rewired = {
         "A.charger": "A.charger.B",
@@ -93,6 +97,7 @@ def test_wrong_contacts_of_the_fittings_are_named():
     }
 
 
+@pytest.mark.slow
 def test_wrong_wires_of_yellow_and_green_lamps_are_named():
     rewired = swap("lamp_open.2", "lamp_open.4") | swap("lit.1", "lit.4")
     assert found(check(["lights"], site=FITTED, rewired=rewired)) == {
@@ -101,6 +106,7 @@ def test_wrong_wires_of_yellow_and_green_lamps_are_named():
     }
 
 
+@pytest.mark.slow
 def test_wrong_outputs_of_the_fittings_are_named():
     rewired = swap("A.hold", "A.hold2") | {"B.heater": None, "A.boom_lamps": None}
     assert found(check(["outputs"], site=FITTED, rewired=rewired)) == {

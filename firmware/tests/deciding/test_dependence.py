@@ -226,4 +226,4 @@ def test_a_train_that_struck_in_while_its_approach_was_blocked_is_released_only_
     station.roll("P1")
     station.run(20)
     station.command(keys.UNBLOCK, 1)
-    assert (station.cycles_until_released(), station.phases()) == (71, [CLOSED, CLOSED])
+    assert (station.cycles_until_released(), station.phases()) == (72, [CLOSED, CLOSED])

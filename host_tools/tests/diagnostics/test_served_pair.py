@@ -91,6 +91,7 @@ def test_only_what_should_agree_is_marked_as_a_difference(report, a, b, differs)
     assert [line.differs for line in lines(report, {"A": [a], "B": [b]})] == [differs]
 
 
+@pytest.mark.slow
 def test_a_technician_sees_a_train_and_a_loss_of_power_on_a_served_pair(branik, tmp_path):
     kept = tmp_path / "journal.json"
     with running("serve", "bench-model") as server:

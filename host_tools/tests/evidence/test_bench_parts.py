@@ -43,6 +43,7 @@ def test_only_a_listed_fault_may_stay_hidden_at_rest(kind, target, findings):
     assert len(faults.section(Settings(), [unfound]).findings) == findings
 
 
+@pytest.mark.slow
 def test_a_hidden_fault_and_its_second_fault_do_expose_a_train():
     scenario = scenario_of(SingleFault("barrier_stuck", "1", False), "delay", Random(1))
     welded = [

@@ -55,6 +55,7 @@ def test_a_board_with_stock_micropython_and_no_files_is_filled(desk):
     assert rig.image.role == "rig"
 
 
+@pytest.mark.slow
 def test_power_lost_at_any_step_leaves_a_whole_image_or_none_and_the_update_can_be_repeated(desk):
     desk.describe(A_AND_B)
     desk.key_is_turned = True

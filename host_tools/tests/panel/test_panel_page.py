@@ -4,6 +4,7 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
 from playwright.sync_api import expect
 
 from branik.bench.live import LivePair
@@ -26,6 +27,7 @@ def give(page, order, **fields):
     form.locator("button").click()
 
 
+@pytest.mark.slow
 def test_a_visitors_train_closes_the_road_whatever_its_track_is_called(page, stack, serve):
     name, track = "</title><script>document.title='x'</script>\x1b", "<img/src=x>\"'&"
     tracks = [{"name": track, "points_m": [-46, -2.5, 2.5, 46]}]
@@ -49,6 +51,7 @@ def test_a_visitors_train_closes_the_road_whatever_its_track_is_called(page, sta
     assert all(url.startswith(server.url) for url in asked)
 
 
+@pytest.mark.slow
 def test_a_fault_is_injected_explained_mended_and_reset_by_key(page, virtual):
     page.goto(virtual.url)
     shows(page, "healthy.A", "good")

@@ -77,6 +77,7 @@ def test_a_busy_port_is_refused():
         PanelServer(first.server_address[1])
 
 
+@pytest.mark.slow
 def test_a_silent_system_and_a_stalled_bench_both_show(pair, virtual, eventually):
     def state():
         return virtual.panel.state()

@@ -1,5 +1,6 @@
 """A station's desk in Chromium, with the real firmware on the virtual bench behind it."""
 
+import pytest
 from playwright.sync_api import expect
 
 from branik.interlocking.desk.panel import serving_desk
@@ -28,6 +29,7 @@ def brisk_station():
     return Station.model_validate(keys)
 
 
+@pytest.mark.slow
 def test_an_operator_opens_the_station_and_drives_a_train_through_it(page, stack):
     server = stack.enter_context(PanelServer())
     stack.enter_context(serving_desk(server, brisk_station(), None))

@@ -1,5 +1,6 @@
 """The station panel's lamps and buttons, in Chromium."""
 
+import pytest
 from playwright.sync_api import expect
 
 from branik.bench.live import LivePair
@@ -7,6 +8,7 @@ from branik.evidence import rail_side
 from branik.panel.panel import virtual_panel
 
 
+@pytest.mark.slow
 def test_a_route_is_released_and_a_block_sounds_the_alarm_until_it_is_silenced(page, stack, serve):
     def shows(name, state):
         expect(page.locator(f'[data-shows="{name}"]')).to_have_attribute("data-state", state)

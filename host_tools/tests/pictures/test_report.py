@@ -141,6 +141,7 @@ def test_an_old_report_stays_until_the_new_one_is_whole(tmp_path):
     assert path.read_text() == "new"
 
 
+@pytest.mark.slow
 def test_a_failed_bench_test_leaves_its_report_beside_both_consoles_logs(tmp_path, read):
     (tmp_path / "conftest.py").write_bytes((HIL_TESTS / "conftest.py").read_bytes())
     (tmp_path / "test_it.py").write_text(
