@@ -59,7 +59,7 @@ def fault(at_s: float, kind: str, target: str, until_s: float | None = None, **k
 def train_for(route: Route, at_s: float, **keys: Any) -> Row:
     """It is put on at the route's signal."""
     speed = [[0, 160 * SIGN[route.direction]]]
-    own = {"track": route.berth, "at_s": at_s, "length_m": 20, "speed_kmh": speed}
+    own = {"track": route.berth, "at_s": at_s, "length_m": 10, "speed_kmh": speed}
     return own | {"shunting": route.kind == "shunt", **keys}
 
 

@@ -10,6 +10,7 @@ from branik.interlocking.plant.ways import Way
 
 # A lamp that should flash and stays lit is known only once its flash should have ended.
 _READING_S = FLASH_S + 0.1
+_FINDING_S = 1.0  # the gap between two flashes, and a try of each filament
 # What the next signal may show, for each aspect that speaks of it.
 _EXPECTS: dict[Value, frozenset[int]] = {
     **dict.fromkeys((5, 9, 14), PROCEED - LIMITED),
@@ -60,6 +61,6 @@ def _due_s(scene: Scene, signal: Signal, cause: str) -> float:
 
 
 def _found_s(scene: Scene, signal: Signal) -> float:
-    """When the pair must know of a failed lamp, which takes a try of each filament."""
+    """When the pair must know of a failed lamp."""
     has_failed = scene.aspect(signal) in (DARK, DOUBTFUL)
-    return scene.since_s[f"signal.{signal.name}"] + _READING_S * has_failed
+    return scene.since_s[f"signal.{signal.name}"] + _FINDING_S * has_failed

@@ -95,6 +95,8 @@ def _read(signal: Signal, lamps: dict[str, list[Change]]) -> Iterator[Change]:
     for t, group in groupby(sorted([(start_s, names[0], ""), *looks], key=lambda x: x[0]), lambda x: x[0]):
         lit |= {name: look and name + look.strip() for _, name, look in group}
         lights = " ".join(filter(None, lit.values()))
+        if shown and not lights:  # it has been dark since its last flash
+            t = max(shown[-1][0], *(one.t for changes in own.values() for one in changes if one.t <= t))
         shown.append((t, table.get(lights, DOUBTFUL if lights else DARK)))
     last = None
     for (t, aspect), (until_s, _) in zip(shown, [*shown[1:], (math.inf, 0)], strict=True):
