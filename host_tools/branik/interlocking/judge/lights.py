@@ -120,14 +120,13 @@ def _looks(signal: Signal, lamp: str, lamps: dict[str, list[Change]]) -> Iterato
         is_flash = comes_again or was_flashing or not can_stay or cut_s > off_s + _SETTLING_S
         if lamp not in _RIVALS:  # it flashes beside the red alone
             is_beside_red = _is_lit(lamps.get("red", []), (on_s + min(off_s, on_s + FLASH_S)) / 2)
+            comes_again = comes_again and _is_lit(lamps.get("red", []), again_s + _SETTLING_S)
             is_flash = is_beside_red and (comes_again or was_flashing)
         if can_flash and off_s - on_s < FLASH_S and is_flash:
             begun_s = max([-math.inf, *out_s[: bisect_right(out_s, on_s)][-1:]])
             yield begun_s if max(free_s, on_s - _GAP_S) < begun_s else on_s, "*"
             # Nobody can tell before the next flash is due that it will not come.
             free_s = max(off_s, min(cut_s, off_s + _GAP_S)) if lamp in _RIVALS else off_s
-            if lamp not in _RIVALS:
-                comes_again = comes_again and _is_lit(lamps["red"], again_s + _SETTLING_S)
             if not comes_again:
                 yield min(free_s, again_s), ""
             was_flashing = comes_again
