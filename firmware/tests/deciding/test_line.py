@@ -139,10 +139,12 @@ def test_it_is_in_step_from_the_first_byte():
 def test_a_byte_that_looks_like_a_mark_in_every_frame_does_not_keep_it_out_of_step():
     ends = Ends()
     ends.uarts[1][1].is_cut = True
-    for uart in ends.uarts[0]:
-        uart.received += bytes(7)
-    for _ in range(40):
+    heard = []
+    for beat in range(40):
         for end in (1, 0):
             ends.lines[end].receive(BEAT_MS)
             ends.lines[end].send(0xC8, 0xC8)
-    assert ends.lines[0].link.up
+            if (beat, end) == (0, 1):
+                del ends.uarts[0][0].received[:2]
+        heard.append(ends.lines[0].link.up)
+    assert (heard[5], heard[-1]) == (False, True)
