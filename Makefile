@@ -9,16 +9,17 @@ STUBS := micropython-rp2-rpi_pico-stubs==1.28.0.post4
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test test-slow coverage evidence evidence-slice flash test-emulated bench lint docs picture
+.PHONY: help install demo demo-brake test test-slow coverage evidence evidence-slice flash test-emulated bench lint docs picture
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 install: $(INSTALLED) ## Set up .venv, leaving .venv/bin/branik
 
-demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault, then a failed crossing brake its train
+demo: $(INSTALLED) ## Watch a train pass the crossing, then a fault
 	@$(BIN)/branik run demo
-	@echo
+
+demo-brake: $(INSTALLED) ## Watch three drivers run up to a failed crossing, and see where each stops
 	@$(BIN)/branik run failed-crossing
 
 test: $(INSTALLED) ## Run the unit, host and bench tests
