@@ -95,7 +95,7 @@ class SimulatedBench:
         self._closing = True
         self._thread.join(1)
         while self._thread.is_alive():  # a node may be stuck
-            self.world.simulation.kill()
+            self.world.kill()
             self._thread.join(0.1)
         for bus in (*self._adapters.values(), *self.buses.values()):
             bus.shutdown()
@@ -116,22 +116,18 @@ class SimulatedBench:
                     self._answer_requests()
                 else:
                     self._take_input(
-                        max(
-                            0, min(started_s + self.world.simulation.next_us() / 1e6 - time.monotonic(), 0.02)
-                        )
+                        max(0, min(started_s + self.world.next_us() / 1e6 - time.monotonic(), 0.02))
                     )
                     # A machine that falls behind lets time slip rather than race to catch up.
-                    started_s = max(
-                        started_s, time.monotonic() - self.world.simulation.next_us() / 1e6 - 0.05
-                    )
+                    started_s = max(started_s, time.monotonic() - self.world.next_us() / 1e6 - 0.05)
                     until_us = (time.monotonic() - started_s) * 1e6
-                    while self.world.simulation.next_us() <= until_us and not self._closing:
-                        self.world.simulation.step()
+                    while self.world.next_us() <= until_us and not self._closing:
+                        self.world.step()
                 self._give_output()
         except Exception as error:
             self._failure = error
         finally:
-            self.world.simulation.close()
+            self.world.close()
             for port in self._ports.values():
                 port.close()
 
@@ -157,7 +153,7 @@ class SimulatedBench:
     def _answer_requests(self) -> None:
         limit_us = self.world.now_us + _LONGEST_REQUEST_US
         while self._unanswered > 0 and self.world.now_us < limit_us and not self._closing:
-            self.world.simulation.step()
+            self.world.step()
         self._unanswered = 0
 
     def _collect_serial(self, role: str, data: bytes) -> None:

@@ -52,6 +52,18 @@ class World(SimulatedPair):
         if self.panel:
             self.panel.power_up()
 
+    def next_us(self) -> int:
+        return self.simulation.next_us()
+
+    def step(self) -> None:
+        self.simulation.step()
+
+    def kill(self) -> None:
+        self.simulation.kill()
+
+    def close(self) -> None:
+        self.simulation.close()
+
     def sensed(self) -> list[tuple[float, str, bool]]:
         changes = self.lineside.changes if self.lineside else deque()
         return [changes.popleft() for _ in range(len(changes))]

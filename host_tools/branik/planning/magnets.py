@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from branik.planning.entries import Entry, entries
 from branik.site import Site
 from branik.site.magnets import (
-    AFTER_STRIKE_IN_S,
     BEFORE_ROAD_500_HZ_M,
     BEFORE_ROAD_2000_HZ_M,
     LEAST_APART_M,
+    MAGNET_AFTER_STRIKE_IN_S,
     Magnets,
     registering_m,
 )
-from branik.site.rail_side import AFTER_STRIKE_IN_M
+from branik.site.rail_side import SIGNAL_AFTER_STRIKE_IN_M
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,10 @@ def _devices(site: Site, entry: Entry, braking_m: float | None, in_station: bool
     if in_station or given.in_station or is_routed:
         return [last]
 
-    first_m, rule, devices = registered_m, f"{AFTER_STRIKE_IN_S} s or more past strike-in", []
+    first_m, rule, devices = registered_m, f"{MAGNET_AFTER_STRIKE_IN_S} s or more past strike-in", []
     if given.hz1000_after_strike_in_m:
         first_m = strike_in_m - given.hz1000_after_strike_in_m
-    least_m, most_m = AFTER_STRIKE_IN_M
+    least_m, most_m = SIGNAL_AFTER_STRIKE_IN_M
     signal = next((one for one in site.rail_side.control_signal if one.approach == entry.name), None)
     plans_signal = site.rail_side.control_signals and not signal
     if signal:

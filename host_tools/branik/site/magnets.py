@@ -12,7 +12,7 @@ from branik.textfile import Flag, Number, Refusal, Table
 if TYPE_CHECKING:
     from branik.site import Site
 
-AFTER_STRIKE_IN_S = 2
+MAGNET_AFTER_STRIKE_IN_S = 2
 BEFORE_ROAD_500_HZ_M = (150, 250)
 BEFORE_ROAD_2000_HZ_M = 100
 LEAST_APART_M = 50  # as the nearest 500 Hz magnet is from the 2000 Hz one
@@ -21,7 +21,7 @@ _KEY = "rail_side.magnets"
 
 def registering_m(speed_kmh: float) -> int:
     """How far a train runs past the strike-in point before the magnets are shorted for certain."""
-    return math.ceil(AFTER_STRIKE_IN_S * speed_kmh / 3.6)
+    return math.ceil(MAGNET_AFTER_STRIKE_IN_S * speed_kmh / 3.6)
 
 
 class Magnets(Table):
@@ -54,7 +54,7 @@ class Magnets(Table):
         if first_m < least_m:
             yield Refusal(
                 first_key,
-                f"{first_m:g} m is less than {AFTER_STRIKE_IN_S} s at line speed, so a healthy crossing "
+                f"{first_m:g} m is less than {MAGNET_AFTER_STRIKE_IN_S} s at line speed, so a healthy crossing "
                 f"could brake a train. Make it at least {least_m}.",
             )
         nearest_m = max(BEFORE_ROAD_500_HZ_M[0], self.hz2000_before_road_m + LEAST_APART_M)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from branik.site import Site
 
 MAX_CONTROL_SIGNALS = 4
-AFTER_STRIKE_IN_M = (100, 180)
+SIGNAL_AFTER_STRIKE_IN_M = (100, 180)
 PASSING_POINT_M = 50  # beyond a block signal, at most
 
 
@@ -177,7 +177,7 @@ class RailSide(Table):
 
 
 def _control_signal(site: "Site", signal: ControlSignal) -> Iterator[tuple[str, str]]:
-    track, (least_m, most_m) = site.track_named(signal.track), AFTER_STRIKE_IN_M
+    track, (least_m, most_m) = site.track_named(signal.track), SIGNAL_AFTER_STRIKE_IN_M
     position_m, inner_m = signal.position_m(track), signal.ends_m(track)[1]
     if not site.bench_model and not least_m <= signal.after_strike_in_m <= most_m:
         yield "after_strike_in_m", f"is out of range. Make it {least_m} to {most_m}."

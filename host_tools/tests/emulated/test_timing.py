@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 from typer.testing import CliRunner
 
-from branik.applications import bundled_sites
+from branik.applications import bundled_sites, load_installation
 from branik.cli import app
 from branik.errors import UserError
 from branik.image import contents
@@ -62,3 +62,11 @@ def test_an_image_that_does_not_fit_the_heap_is_refused_with_what_fills_it(stock
     monkeypatch.setattr("branik.image.build.compiler_for", lambda chip: compiler_for(chip, with_a_glutton))
     with pytest.raises(UserError, match=r"(?s)MemoryError.*held by: drivers\.chip 12\d{4}"):
         measure(load_site("bench-model"), stock_runtime)
+
+
+@pytest.mark.emulated
+def test_the_station_panel_boots_and_keeps_the_crossings_budgets(stock_runtime):
+    timing = measure(load_installation("station-panel"), stock_runtime)
+    assert (timing.problems, timing.figures["alloc_bytes_per_cycle"]) == ([], 0)
+    assert timing.figures["worst_cycle_ms"] <= 10
+    assert timing.figures["heap_free_bytes"] >= 60 * 1024

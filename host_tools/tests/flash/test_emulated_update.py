@@ -5,11 +5,13 @@ from contextlib import closing
 
 import pytest
 
-from branik import usb, wiring
+from branik import applications, usb, wiring
+from branik.applications import load_installation
 from branik.bench.emulated.lone import LonePico
 from branik.bench.ports import PtyPort
 from branik.bench_file import BenchFile
 from branik.console_client import ConsoleClient
+from branik.errors import UserError
 from branik.flash import flasher, maintenance, remote
 from branik.identity import identify
 from branik.image.build import pico_contents, uf2_with
@@ -52,7 +54,9 @@ class CutOff(Exception):
 
 @pytest.fixture
 def board(request, tmp_path, monkeypatch):
-    role = request.param
+    role, site = (
+        (request.param, OLD) if request.param in ("A", "rig") else ("A", load_installation(request.param))
+    )
     runtime = local_runtime()
     if runtime is None:
         pytest.skip("needs the stock MicroPython UF2: set BRANIK_RUNTIME")
@@ -62,8 +66,8 @@ def board(request, tmp_path, monkeypatch):
     monkeypatch.setattr(remote, "PATIENCE_S", PATIENCE_S)
     monkeypatch.setattr(maintenance, "RIG_PATIENCE_S", PATIENCE_S)
     monkeypatch.setattr(flasher, "RESTART_S", PATIENCE_S)
-    files = pico_contents(OLD, role).files | {"old/part.mpy": b"stale"}
-    pico = LonePico(flash_after(uf2_with(files, runtime)), OLD, role, tmp_path / "fram.bin")
+    files = pico_contents(site, role).files | {"old/part.mpy": b"stale"}
+    pico = LonePico(flash_after(uf2_with(files, runtime)), site, role, tmp_path / "fram.bin")
     with closing(OnUsb(pico)) as on_usb:
         yield on_usb
 
@@ -115,3 +119,22 @@ def test_the_rig_stops_without_a_key_and_loses_its_stale_files(board):
     tool.carry_out(jobs, None, lambda *_: None)
     assert job.changes == (["image.json"], ["old", "old/part.mpy"])
     assert (job.after.role, board.pico.resets) == ("rig", 2)
+
+
+@pytest.mark.parametrize(
+    ("board", "name"), [(name, name) for name in ("station-panel", "djakovo")], indirect=["board"]
+)
+def test_another_application_is_updated_by_the_same_command_and_only_with_its_key_turned(board, name):
+    site = load_installation(name).model_copy(update={"name": "Renamed"})
+    bench = BenchFile.model_validate({"site": site, "A": {"port": board.port.name}, "B": {}})
+    tool = flasher.Flasher(bench, site)
+    with pytest.raises(UserError, match="service key"):
+        tool.survey(["A"])
+    lines = applications.of(site).board(site).lines("inputs")
+    with board.lock:
+        board.pico.set_inputs(sum(1 << bit for line, bit in lines.items() if "service" in line))
+        board.pico.run_for(200_000)
+    (job,) = jobs = tool.survey(["A"])
+    tool.carry_out(jobs, None, lambda *_: None)
+    assert job.changes.written == ["site.json", "image.json"]
+    assert job.after.runs(pico_contents(site, "A"))

@@ -2,23 +2,33 @@
 
 from pathlib import Path
 
+from branik import applications
+from branik.applications import Installation
 from branik.bench.cabinet import Cabinet, board_config
 from branik.bench.emulated.pico import EmulatedPico, Event
 from branik.bench.sim.board import build
+from branik.bench.terminals import system_config
 from branik.site import Site
+
+_NOISE_MA = 0.15
 
 
 class LonePico:
     """Restarts by itself after a reset. `image.uf2.flash_after` turns a UF2 into `flash`."""
 
-    def __init__(self, flash: bytes, site: Site, role: str, fram: Path) -> None:
+    def __init__(self, flash: bytes, site: Installation, role: str, fram: Path) -> None:
         """`role` is the board that it sits on, whatever it is flashed with."""
         fram.touch()
         self.events: list[Event] = []  # all that the board has done, but for its serial output
         self.resets = 0
         self.pico: EmulatedPico
-        self._config = board_config(role, site, noise_ma=0.15) | {"fram_path": str(fram)}
-        self._terminals = Cabinet(site, {}).seen_by(role)
+        if isinstance(site, Site):
+            config, self._terminals = board_config(role, site, _NOISE_MA), Cabinet(site, {}).seen_by(role)
+        else:
+            application = applications.of(site)
+            config = system_config(role, application.board(site), application.front_end(site, _NOISE_MA))
+            self._terminals = {}
+        self._config = config | {"fram_path": str(fram)}
         self._received = b""
         self._power_up(flash, 0)
 
