@@ -54,8 +54,8 @@ class Magnets(Table):
         if first_m < least_m:
             yield Refusal(
                 first_key,
-                f"{first_m:g} m is less than {MAGNET_AFTER_STRIKE_IN_S} s at line speed, so a healthy crossing "
-                f"could brake a train. Make it at least {least_m}.",
+                f"{first_m:g} m is less than {MAGNET_AFTER_STRIKE_IN_S} s at line speed, so a healthy "
+                f"crossing could brake a train. Make it at least {least_m}.",
             )
         nearest_m = max(BEFORE_ROAD_500_HZ_M[0], self.hz2000_before_road_m + LEAST_APART_M)
         if (middle_m := self.hz500_before_road_m or nearest_m) < nearest_m:
