@@ -2,9 +2,10 @@
 
 import json
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -96,19 +97,31 @@ def _progress() -> Iterator[Callable[[str, float, float], None]]:
     from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
     columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    on_terminal = sys.stderr.isatty()
     bars = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     tasks: dict[str, TaskID] = {}
-    logged_s = time.monotonic()
+    started_s, ended = time.monotonic(), threading.Event()
 
     def show(part: str, done_s: float, total_s: float) -> None:
-        nonlocal logged_s
         if part not in tasks:
             tasks[part] = bars.add_task(part, total=total_s)
         bars.update(tasks[part], completed=done_s)
-        if not on_terminal and time.monotonic() - logged_s >= _LOG_EVERY_S:
-            logged_s = time.monotonic()
-            print(", ".join(f"{t.description} {t.percentage:.0f} %" for t in bars.tasks), file=sys.stderr)
 
-    with bars if on_terminal else nullcontext():
+    def log() -> None:
+        # By the clock, since the longest jobs start first and take minutes.
+        while not ended.wait(_LOG_EVERY_S):
+            left = ", ".join(
+                f"{t.description} {t.percentage:.0f} %" for t in bars.tasks if t.percentage < 99.5
+            )
+            print(f"{(time.monotonic() - started_s) / 60:.1f} min: {left or 'nearly done'}", file=sys.stderr)
+
+    if sys.stderr.isatty():
+        with bars:
+            yield show
+        return
+    logger = threading.Thread(target=log, daemon=True)
+    logger.start()
+    try:
         yield show
+    finally:
+        ended.set()
+        logger.join()

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 from functools import partial
 from types import SimpleNamespace
 
@@ -58,6 +59,11 @@ def test_a_job_that_breaks_down_is_a_finding_and_the_rest_still_count(evidence):
     assert ran.exit_code == 1
     assert "job 1 broke down: ValueError" in ran.stdout
     assert "Sum: 5" in ran.stdout
+
+
+def test_progress_is_logged_before_a_long_job_ends(evidence, monkeypatch):
+    monkeypatch.setattr("branik.cli.evidence._LOG_EVERY_S", 0.05)
+    assert "min: sums 0 %" in evidence([partial(time.sleep, 0.5)]).stderr
 
 
 def test_a_killed_worker_is_no_pass(evidence):
