@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 _RELAY_MS = const(200)
 _VENTING_MS = const(10_000)
 _STAND_AT_START_MS = const(300)
+_GAIN_DKMH = const(200)  # more than a train gains downhill while its brakes come on
+_UNVENTED = const(0x10000)
 
 
 class Brake:
@@ -27,6 +29,7 @@ class Brake:
         self._speed_dkmh = 0
         self._relay_wrong_ms = 0
         self._unvented_ms = 0
+        self._slowest_vented_dkmh = _UNVENTED
 
     def step(self, speed_dkmh: int, is_vented: bool, elapsed_ms: int) -> None:
         self._speed_dkmh = speed_dkmh
@@ -60,3 +63,8 @@ class Brake:
         self._unvented_ms = min(self._unvented_ms + elapsed_ms, _VENTING_MS) if is_late else 0
         if self._unvented_ms == _VENTING_MS:
             self._alarms.report(causes.PIPE_NOT_VENTED)
+        # A sensor that always reads vented would hide a jammed valve. No train gains speed on an empty pipe.
+        slowest = min(self._slowest_vented_dkmh, self._speed_dkmh) if holds_valve and is_vented else _UNVENTED
+        self._slowest_vented_dkmh = slowest
+        if self._speed_dkmh > slowest + _GAIN_DKMH:
+            self._alarms.report(causes.PIPE_SENSOR)

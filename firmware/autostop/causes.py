@@ -22,8 +22,8 @@ Check that pickup, its gap and its cable."""
 
 SPEED_LOST = 36
 """Fault.
-Both channels of the speed sensor are lost, or stopped at once at speed.
-Check the sensor and its cable, and the wheel for a flat."""
+Both channels of the speed sensor are lost, or stopped faster than a train can.
+Check the sensor, its drive and its cable. Unless pulses return, a reset waits 3 minutes."""
 
 SUPPLY_HIGH = 37
 """Fault.
@@ -37,8 +37,8 @@ Check the vehicle's battery and the unit's converter."""
 
 PIPE_SENSOR = 39
 """Fault.
-The brake pipe's pressure sensor gives no valid signal.
-Check the sensor and its cable."""
+The brake pipe's pressure sensor gives no valid signal, or reads vented as speed rises.
+Check the sensor, its cable and its hose."""
 
 PIPE_NOT_VENTED = 40
 """Fault.

@@ -7,7 +7,7 @@ VOTE = messages.VOTE.extended()
 BRAKES = VOTE.flag("brakes")
 # These three must be alike on both systems, and the speed nearly so.
 MAGNETS_AT, MAGNETS_MASK = VOTE.number("magnets", 3)  # a bit for each frequency that has just acted
-SWITCHES_AT, SWITCHES_MASK = VOTE.number("switches", 5)  # the three buttons and the two cabs
+SWITCHES_AT, SWITCHES_MASK = VOTE.number("switches", 5)  # three buttons, for 1 s longer; two cabs
 REGIME_AT, REGIME_MASK = VOTE.number("regime", 2)
 SPEED_AT, SPEED_MASK = VOTE.number("speed_dkmh", 12)
 

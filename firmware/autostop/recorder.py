@@ -20,6 +20,8 @@ PIPE_AT = const(12)
 REGIME_AT = const(19)
 SUPPLY_AT = const(21)
 _REPEATS = const(4)
+_CREEPING_DKMH = const(50)
+_BETWEEN_PULSES_MS = const(1000)
 
 
 class Recorder:
@@ -34,7 +36,7 @@ class Recorder:
         self._every_m: int = table["record_m"]
         self._lines = -1
         self._speed_dkmh = 0
-        self._since_ms = 0
+        self._since_ms = self._quiet_ms = 0
         self._marked_m = self._counted_m = 0
         self._has_moved = False
         self._repeats = [0, 0, 0]
@@ -47,6 +49,10 @@ class Recorder:
             self._counted_m = self._counted_m + 1000 & METRES_MASK
             self._journal.bump(events.DISTANCE_COUNTER)
         self._since_ms += elapsed_ms
+        # A creeping train reads as standing between its pulses, which would fill the ring.
+        self._quiet_ms = 0 if speed_dkmh else min(self._quiet_ms + elapsed_ms, _BETWEEN_PULSES_MS)
+        if self._quiet_ms < _BETWEEN_PULSES_MS and self._speed_dkmh < _CREEPING_DKMH:
+            speed_dkmh = speed_dkmh or self._speed_dkmh
         lines = inputs | outputs << INPUTS
         if lines != self._lines:
             trigger = events.CHANGE

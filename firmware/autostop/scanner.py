@@ -26,7 +26,6 @@ LOW = const(0)
 HIGH = const(1)
 IS_HIGH = const(2)
 QUIET = const(3)  # sweeps since the last rising edge
-PERIOD = const(4)  # between the last two
 LONGEST_QUIET = const(10_000)
 
 
@@ -65,7 +64,6 @@ def count_pulses(ring: ptr8, place: int, sweeps: int, summary: ptr32) -> int:
         elif sample > summary[HIGH]:
             is_high = 1
             edges += 1
-            summary[PERIOD] = quiet
             quiet = 0
         place += SLOTS
     summary[IS_HIGH] = is_high

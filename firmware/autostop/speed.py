@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 from autostop import causes
-from autostop.scanner import LONGEST_QUIET, PERIOD, QUIET, count_pulses, level_of
+from autostop.scanner import LONGEST_QUIET, QUIET, count_pulses, level_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 FASTEST_DKMH = const(4095)
 _WINDOW = const(5)  # cycles
-_SUDDEN_STOP_DKMH = const(250)  # no wheel that rolls gives its last pulse faster than this
+_MS_A_DKMH = const(2)  # 50 km/h a second: no train gains or loses speed so fast
+_LAST_PULSE_DKMH = const(80)  # no wheel that rolls gives its last pulse faster than this
+_STOPPING_MS = const(180_000)  # by then a braked train stands, from any speed
 _LAG_DKMH = const(30)
 _LOST_MS = const(500)
 METRES_MASK = const(0x1FFFFFFF)
@@ -24,11 +26,10 @@ class Channel:
     def __init__(self, table: "Table") -> None:
         self.speed_dkmh = 0
         self.pulses = 0  # in this cycle
-        self.stopped_dead = False
         self.is_broken = False  # its current is neither of a pulse nor of a gap
         self.lost_ms = 0
         self._scale: int = table["pulse_dkmh_sweeps"]  # the speed at one pulse a sweep
-        self._summary = array("i", table["pulse_samples"] + [1, LONGEST_QUIET, LONGEST_QUIET])
+        self._summary = array("i", table["pulse_samples"] + [1, LONGEST_QUIET])
         self._least, self._greatest = table["pulse_levels"]
         # For each cycle of the window: its pulses, and the sweeps from the last pulse before it to its last.
         self._counts = [0] * _WINDOW
@@ -42,10 +43,8 @@ class Channel:
         self._turn = (self._turn + 1) % _WINDOW
         self._counts[self._turn] = self.pulses
         self._spans[self._turn] = quiet + sweeps - summary[QUIET] if self.pulses else 0
-        was_moving = self.speed_dkmh > 0
         pulses = sum(self._counts)
         self.speed_dkmh = pulses and min(pulses * self._scale // sum(self._spans) + 1, FASTEST_DKMH)
-        self.stopped_dead = was_moving and not pulses and self._scale > _SUDDEN_STOP_DKMH * summary[PERIOD]
 
     def watch(self, level: int, speed_dkmh: int, elapsed_ms: int) -> bool:
         """Whether it is lost. One that lagged stays so until it is seen to keep up again."""
@@ -65,6 +64,8 @@ class Speed:
         self._alarms = alarms
         self._pulse_um: int = table["pulse_um"]
         self._rest_um = 0
+        self._likely_dkmh = 0  # follows the reading no faster than a train can
+        self._unseen_ms = 0  # how long the train may still roll without pulses
 
     def step(self, ring: memoryview, place: int, sweeps: int, newest: int, elapsed_ms: int) -> None:
         """`place` and `newest` are in the first channel's slot."""
@@ -76,10 +77,24 @@ class Speed:
         second_is_lost = second.watch(level_of(ring, newest + 1), self.dkmh, elapsed_ms)
         if first_is_lost or second_is_lost:
             self._alarms.report(causes.CHANNEL_LOST, not first_is_lost)
-        stopped_dead = not self.dkmh and (first.stopped_dead or second.stopped_dead)
+        rolls_unseen = self._rolls_unseen(elapsed_ms)
         # Two that merely lagged must be let move, or they could never show that they are mended.
-        if stopped_dead or (first_is_lost and second_is_lost and (first.is_broken or second.is_broken)):
+        if rolls_unseen or (first_is_lost and second_is_lost and (first.is_broken or second.is_broken)):
             self._alarms.report(causes.SPEED_LOST)
         self._rest_um += (second.pulses if first.lost_ms else first.pulses) * self._pulse_um
         self.metres = self.metres + self._rest_um // 1_000_000 & METRES_MASK
         self._rest_um %= 1_000_000
+
+    def _rolls_unseen(self, elapsed_ms: int) -> bool:
+        """Pulses that cease too abruptly are no stop, until they return or the train must have stopped."""
+        change = elapsed_ms // _MS_A_DKMH
+        likely = self._likely_dkmh = max(
+            min(self.dkmh, self._likely_dkmh + change), self._likely_dkmh - change
+        )
+        if likely <= _LAST_PULSE_DKMH:
+            self._unseen_ms = max(self._unseen_ms - elapsed_ms, 0)
+        elif not self.dkmh:
+            self._unseen_ms = _STOPPING_MS
+        elif self.dkmh == likely:
+            self._unseen_ms = 0
+        return self._unseen_ms > 0

@@ -29,6 +29,7 @@ _SPEED = const(3)
 _JUST_MET_MS = const(400)  # long enough for a comparison to settle
 _SPEEDS_APART_DKMH = const(50)
 _SPEEDS_APART_MS = const(1000)
+_CONTACTS_APART_MS = const(500)  # a slow hand closes the two systems' contacts one after the other
 _RELAY_HYSTERESIS_DKMH = const(10)
 _DIP_ID = messages.DIP.base_id
 _FORCED_ID = messages.FORCED.base_id
@@ -52,9 +53,10 @@ class Unit:
         self._full_scale_ma: int = table["magnet_full_scale_ma"]
         self._relays_dkmh: list[int] = table["relays_dkmh"]
         self._relays = 0
-        self._comparison = Comparison(_SPEED)
+        self._comparison = Comparison(_SWITCHES)
         self._just_met_ms = [0, 0, 0]
-        self._speeds_apart_ms = 0
+        self._apart_ms = [0] * len(COMPARED)
+        self._first_slot = 0  # of the magnet of the cab that was active last
         self._partner_brakes = True
         self._announced_reason = 0
 
@@ -68,38 +70,39 @@ class Unit:
         self.gauges.step(level_of(ring, newest + PIPE_SLOT), level_of(ring, newest + SUPPLY_SLOT))
         self.brake.step(speed.dkmh, self.gauges.is_vented, elapsed_ms)
         self.supervision.step(own.pressed & cab.ACKNOWLEDGE != 0, own.regime, speed.dkmh, elapsed_ms)
+        if own.active:
+            self._first_slot = 3 * (own.active - 1)
         magnets = 0
         for frequency in range(3):
-            slot = frequency + 3 if own.active == 2 else frequency
+            slot = self._first_slot + frequency
             if self.circuits[frequency].step(ring, start + slot, sweeps, newest + slot, elapsed_ms):
                 self.supervision.meet(frequency, own.held & cab.OVERRIDE != 0, own.regime, speed.dkmh)
                 self._just_met_ms[frequency] = _JUST_MET_MS
             if self._just_met_ms[frequency] > 0:
                 self._just_met_ms[frequency] -= elapsed_ms
                 magnets |= 1 << frequency
-        comparison = self._comparison
-        comparison.step(elapsed_ms)
-        comparison.set(_MAGNETS, magnets)
-        comparison.set(_SWITCHES, own.held & messages.SWITCHES_MASK)
-        comparison.set(_REGIME, own.regime)
+        self._comparison.step(elapsed_ms)
+        self._comparison.set(_MAGNETS, magnets)
         if own.pressed & cab.RESET_KEY:
             self._reset_faults()
 
     def compare(self, partner_vote: int, elapsed_ms: int) -> None:
         if partner_vote == NO_VOTE:
             return
-        comparison = self._comparison
-        if comparison.disagrees(_MAGNETS, partner_vote >> messages.MAGNETS_AT & messages.MAGNETS_MASK):
+        if self._comparison.disagrees(_MAGNETS, partner_vote >> messages.MAGNETS_AT & messages.MAGNETS_MASK):
             self._alarms.report(causes.INPUTS_DIFFER, _MAGNETS)
-        if comparison.disagrees(_SWITCHES, partner_vote >> messages.SWITCHES_AT & messages.SWITCHES_MASK):
-            self._alarms.report(causes.INPUTS_DIFFER, _SWITCHES)
-        if comparison.disagrees(_REGIME, partner_vote >> messages.REGIME_AT & messages.REGIME_MASK):
-            self._alarms.report(causes.INPUTS_DIFFER, _REGIME)
+        switches = (partner_vote >> messages.SWITCHES_AT ^ self.cab.lately) & messages.SWITCHES_MASK
+        self._time_apart(_SWITCHES, switches != 0, _CONTACTS_APART_MS, elapsed_ms)
+        regime = partner_vote >> messages.REGIME_AT & messages.REGIME_MASK
+        self._time_apart(_REGIME, regime != self.cab.regime, _CONTACTS_APART_MS, elapsed_ms)
         apart = abs((partner_vote >> messages.SPEED_AT & messages.SPEED_MASK) - self.speed.dkmh)
-        apart_ms = min(self._speeds_apart_ms + elapsed_ms, _SPEEDS_APART_MS)
-        self._speeds_apart_ms = apart_ms if apart > _SPEEDS_APART_DKMH else 0
-        if self._speeds_apart_ms == _SPEEDS_APART_MS:
-            self._alarms.report(causes.INPUTS_DIFFER, _SPEED)
+        self._time_apart(_SPEED, apart > _SPEEDS_APART_DKMH, _SPEEDS_APART_MS, elapsed_ms)
+
+    def _time_apart(self, compared: int, is_apart: bool, longest_ms: int, elapsed_ms: int) -> None:
+        """Meanwhile each system brakes on its own reading."""
+        self._apart_ms[compared] = min(self._apart_ms[compared] + elapsed_ms, longest_ms) if is_apart else 0
+        if self._apart_ms[compared] == longest_ms:
+            self._alarms.report(causes.INPUTS_DIFFER, compared)
 
     def decide(self, healthy: bool, disturbed: bool, partner_vote: int, elapsed_ms: int) -> None:
         own = self.cab
@@ -126,12 +129,11 @@ class Unit:
         self.outputs = self.service.applied_to(lines)
         recorded = self.outputs & (1 << outputs.SPEEDOMETER_AT) - 1
         self.recorder.step(own.held, recorded, own.regime, speed_dkmh, self.speed.metres, elapsed_ms)
-        compared = self._comparison.own
         self.vote = (
             (messages.BRAKES if brake.reason else 0)
-            | compared[_MAGNETS] << messages.MAGNETS_AT
-            | compared[_SWITCHES] << messages.SWITCHES_AT
-            | compared[_REGIME] << messages.REGIME_AT
+            | self._comparison.own[_MAGNETS] << messages.MAGNETS_AT
+            | (own.lately & messages.SWITCHES_MASK) << messages.SWITCHES_AT
+            | own.regime << messages.REGIME_AT
             | speed_dkmh << messages.SPEED_AT
         )
 

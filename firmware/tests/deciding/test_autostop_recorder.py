@@ -44,8 +44,16 @@ def test_each_change_of_a_line_is_recorded_once():
 
 
 def test_each_two_thousandths_of_the_range_and_the_stop_are_recorded():
-    found = triggers([(0, 0, speed, 0, 20) for speed in (3, 4, 7, 8, 5, 4, 1, 0, 0, 5, 1, 0)])
+    found = triggers([(0, 0, speed, 0, 1000) for speed in (3, 4, 7, 8, 5, 4, 1, 0, 0, 5, 1, 0)])
     assert [int(one == events.SPEED) for one in found] == [0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("speed", "quiet_ms", "is_a_stop"), [(49, 999, False), (49, 1000, True), (50, 20, True)]
+)
+def test_the_time_between_a_creeping_trains_pulses_is_no_stop(speed, quiet_ms, is_a_stop):
+    found = triggers([(0, 0, speed, 0, 20), (0, 0, 0, 0, 1), (0, 0, 0, 0, quiet_ms - 1)])
+    assert found.count(events.SPEED) == 1 + is_a_stop
 
 
 def test_time_and_distance_are_recorded_at_their_intervals():

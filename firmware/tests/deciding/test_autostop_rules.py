@@ -246,6 +246,27 @@ def test_a_relay_or_a_valve_that_does_not_obey_is_a_fault(holds, dropped, vented
         assert not reports.take()
 
 
+@pytest.mark.parametrize(
+    ("holds", "vented", "gained_dkmh", "is_fault"),
+    [(True, True, 200, False), (True, True, 201, True), (False, True, 900, False), (True, False, 900, False)],
+)
+def test_a_train_that_gains_20_kmh_on_an_empty_pipe_has_a_false_sensor(holds, vented, gained_dkmh, is_fault):
+    brake, _, reports = released()
+    for speed_dkmh in (500, 300, 400, 300 + gained_dkmh):
+        brake.step(speed_dkmh, vented, 20)
+        brake.prove(holds, not holds, vented, 20)
+    assert reports.take() == ({(causes.PIPE_SENSOR, 0)} if is_fault else set())
+
+
+def test_a_button_is_compared_for_a_second_after_it_is_let_go():
+    own = settled(REGIME_1 | cab.OVERRIDE)
+    seen = []
+    for elapsed_ms in (0, 999, 1, 0):
+        own.step(REGIME_1, elapsed_ms)
+        seen.append(own.lately & ~REGIME_1)
+    assert seen == [cab.OVERRIDE] * 3 + [0]
+
+
 def test_the_inputs_are_the_pin_maps():
     lines = board().lines("inputs")
     bits = [cab.ACKNOWLEDGE, cab.RELEASE, cab.OVERRIDE, cab.CAB_1, cab.CAB_2, cab.RESET_KEY, cab.SERVICE_KEY]

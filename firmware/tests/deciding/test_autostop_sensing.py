@@ -9,7 +9,7 @@ from autostop.circuit import Circuit
 from autostop.gauges import Gauges
 from autostop.speed import Channel, Speed
 from doubles import Reports
-from onboard import DEEP, HIGH, IDLE, LOW, WEAK, ring_with, table, wave
+from onboard import DEEP, HIGH, IDLE, WEAK, ring_with, table, wave
 
 
 def test_a_summary_counts_what_lies_below_each_threshold_across_the_rings_end():
@@ -22,12 +22,12 @@ def test_a_summary_counts_what_lies_below_each_threshold_across_the_rings_end():
 
 
 def test_a_level_between_the_thresholds_makes_no_pulse():
-    summary = array("i", (100, 140, 0, 5, 0))
+    summary = array("i", (100, 140, 0, 5))
     ring = ring_with(0, [140, 141, 100, 141, 99, 140, 141, 141, 99], first_sweep=2045)
     assert scanner.count_pulses(ring, 2045 * 16, 8, summary) == 2
-    assert list(summary) == [100, 140, 1, 1, 5]
+    assert list(summary) == [100, 140, 1, 1]
     assert scanner.count_pulses(ring, 5 * 16, 1, summary) == 0
-    assert list(summary) == [100, 140, 0, 2, 5]
+    assert list(summary) == [100, 140, 0, 2]
 
 
 def test_a_level_is_the_last_sixteen_samples():
@@ -162,7 +162,7 @@ def test_the_faster_channel_counts_and_the_other_is_reported_until_it_keeps_up(l
     before_m = wheel.speed.metres
     wheel.turn(20, *periods)
     assert wheel.speed.metres - before_m == 10
-    wheel.turn(6, *(10 * period for period in periods))
+    wheel.turn(100, *(20 * period for period in periods))
     wheel.turn(6, 0, 0)
     wheel.reports.take()
     wheel.turn(1, 0, 0)
@@ -201,14 +201,68 @@ def test_both_channels_lost_is_a_fault_for_as_long_as_a_wire_is_broken():
 
 
 @pytest.mark.parametrize("periods", [(1, 0), (0, 1), (1, 1)])
-@pytest.mark.parametrize(("period", "is_fault"), [(35, True), (36, False)])
-def test_pulses_that_cease_above_25_kmh_are_a_fault(periods, period, is_fault):
+@pytest.mark.parametrize(("period", "is_fault"), [(99, True), (100, False)])
+def test_pulses_that_cease_above_9_kmh_are_a_fault(periods, period, is_fault):
     wheel = Wheel()
-    wheel.turn(7, *(period * own for own in periods))
+    wheel.speed = Speed(table() | {"pulse_dkmh_sweeps": 8999}, wheel.reports)
+    wheel.turn(20, *(period * own for own in periods))
     assert not wheel.reports.take()
-    assert wheel.turn(5, bytes([LOW]), bytes([LOW])) == 0
+    assert wheel.turn(5, 0, 0) == 0
     assert wheel.reports.take() == ({(causes.SPEED_LOST, 0)} if is_fault else set())
-    wheel.turn(1, 0, 0)
+
+
+def run_down(wheel, from_kmh, within_s):
+    cycles = round(within_s * 50)
+    for left in range(cycles, 0, -1):
+        period = round(900 * cycles / (from_kmh * left))
+        wheel.turn(1, period, period)
+    wheel.turn(6, 0, 0)
+
+
+@pytest.mark.parametrize(("within_s", "is_fault"), [(0.1, True), (1.2, True), (2, False)])
+def test_a_sensor_that_runs_down_faster_than_a_train_can_is_lost(within_s, is_fault):
+    wheel = Wheel()
+    wheel.turn(100, 10, 10)
+    run_down(wheel, 90, within_s)
+    assert ((causes.SPEED_LOST, 0) in wheel.reports.take()) == is_fault
+
+
+def test_a_wheel_that_trembles_on_a_tooth_has_not_locked():
+    wheel = Wheel()
+    wheel.turn(10, 0, 0)
+    assert max(wheel.turn(1, period, period) for period in (10, 10, 0, 0, 0, 0, 0)) > 800
+    assert not wheel.reports.take()
+
+
+def dead_at_speed():
+    wheel = Wheel()
+    wheel.turn(20, 10, 10)
+    wheel.turn(5, 0, 0)
+    wheel.turn(1, 0, 0, 1000)
+    assert wheel.reports.take() == {(causes.SPEED_LOST, 0)}
+    return wheel
+
+
+def test_a_lost_speed_stays_so_for_3_minutes_whatever_stray_pulses_come():
+    wheel = dead_at_speed()
+    wheel.turn(1, 200, 200)
+    wheel.turn(5, 0, 0, 0)
+    wheel.reports.take()
+    wheel.turn(1, 0, 0, 180_000 - 1000 - 20 - 1)
+    assert wheel.reports.take() == {(causes.SPEED_LOST, 0)}
+    wheel.turn(1, 0, 0, 1)
+    assert not wheel.reports.take()
+
+
+def test_a_lost_speed_ends_once_a_steady_one_is_read_again():
+    wheel = dead_at_speed()
+    wheel.turn(25, 30, 30)
+    wheel.reports.take()
+    wheel.turn(1, 30, 30)
+    assert wheel.reports.take() == {(causes.SPEED_LOST, 0)}
+    wheel.turn(10, 30, 30)
+    wheel.reports.take()
+    wheel.turn(1, 30, 30)
     assert not wheel.reports.take()
 
 
@@ -265,11 +319,3 @@ def test_a_reading_beyond_its_limits_for_ten_cycles_is_a_fault(pipe, supply, cau
 
 def test_cycles_without_a_pulse_add_no_time_of_their_own():
     assert Wheel().turn(15, 300, 300) == 31
-
-
-def test_the_sudden_stop_begins_just_above_25_kmh():
-    wheel = Wheel()
-    wheel.speed = Speed(table() | {"pulse_dkmh_sweeps": 9001}, wheel.reports)
-    wheel.turn(7, 36, 36)
-    wheel.turn(5, bytes([LOW]), bytes([LOW]))
-    assert wheel.reports.take() == {(causes.SPEED_LOST, 0)}

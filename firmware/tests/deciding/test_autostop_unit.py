@@ -18,6 +18,7 @@ def test_it_starts_braked_and_at_rest_shows_nothing_more():
     assert own.unit.vote == messages.BRAKES | cab.CAB_1 << messages.SWITCHES_AT | 1 << messages.REGIME_AT
     own.press(cab.RELEASE)
     assert (own.unit.outputs, own.announcer.news[1:]) == (RUNNING, [(0x222, 0)])
+    own.run(50)
     assert own.unit.vote == cab.CAB_1 << messages.SWITCHES_AT | 1 << messages.REGIME_AT
 
 
@@ -67,7 +68,7 @@ def test_a_fault_brakes_until_the_key_resets_it_at_a_stand():
     own.unit.brake.wait_left_ms = 0
     own.press(cab.RELEASE | cab.RESET_KEY)
     assert own.journal.of(events.RELEASE) == [(events.CAUSE_STANDS,)]
-    own.period = 100
+    own.period = 200
     own.run(10)
     own.press(cab.RESET_KEY)
     own.period = 0
@@ -106,16 +107,38 @@ def test_a_silent_partner_brakes_and_is_not_compared():
 
 
 @pytest.mark.parametrize(
-    ("detail", "bit"), [(0, messages.MAGNETS_AT + 2), (1, messages.SWITCHES_AT), (2, messages.REGIME_AT + 1)]
+    ("detail", "bit", "cycles"),
+    [(0, messages.MAGNETS_AT + 2, 5), (1, messages.SWITCHES_AT, 24), (2, messages.REGIME_AT + 1, 24)],
 )
-def test_a_lasting_difference_from_the_partner_is_a_fault(detail, bit):
+def test_a_lasting_difference_from_the_partner_is_a_fault(detail, bit, cycles):
     own = Onboard()
-    own.run(8)
+    own.run(52)
     own.partner = lambda vote: vote ^ 1 << bit
-    own.run(5)
+    own.run(cycles)
     assert not raised(own.alarms)
     own.run(1)
     assert raised(own.alarms) == {causes.INPUTS_DIFFER: detail}
+
+
+@pytest.mark.parametrize("button", [cab.ACKNOWLEDGE, cab.RELEASE, cab.OVERRIDE])
+def test_a_short_press_that_the_partner_does_not_read_is_a_fault(button):
+    own = Onboard()
+    own.run(52)
+    own.partner = lambda vote: vote & ~(button << messages.SWITCHES_AT)
+    own.press(button)
+    own.run(25)
+    assert raised(own.alarms) == {causes.INPUTS_DIFFER: 1}
+
+
+@pytest.mark.parametrize(("active", "slot"), [(cab.CAB_1, 2), (cab.CAB_2, 5)])
+def test_the_other_cabs_magnet_is_not_read_when_a_cab_is_switched_off(active, slot):
+    own = Onboard()
+    own.inputs = REGIME_1 | active
+    own.run(2)
+    own.inputs = REGIME_1
+    own.run(2)
+    own.run(2, dip=7 - slot)
+    assert not own.journal.of(events.MAGNET)
 
 
 @pytest.mark.parametrize(("apart_dkmh", "is_fault"), [(50, False), (51, True), (-51, True)])

@@ -58,6 +58,7 @@ def sources(
             rows.append([0, 0, 0] if ("pulse_open", part) in faults else [low, high - low, hz])
         elif sort == "pipe":
             bar = CHARGED_BAR if is_stuck or "pipe_sensor_stuck" in kinds else pipe_bar
+            bar *= "pipe_sensor_blocked" not in kinds
             millivolts = analogue.pipe_mv_at_0_bar + bar * analogue.pipe_mv_per_bar
             rows.append([0 if "pipe_sensor_open" in kinds else own.level(millivolts), 0, 0])
         elif sort == "supply":

@@ -16,7 +16,9 @@ STEP_S = 0.02
 SERVICE_SHARE = 0.8  # of the forced brake's deceleration, when the driver brakes
 DRIVER_REACTION_S = 1.5
 _RESUMING_MS2 = 1.0
-_SHARPEST_MS2 = 150  # an intent that drops at once is followed this fast; a wheel that locks is a fault
+_CREEPING_MS = 1.0
+_SHARPEST_MS2 = 150  # an intent that drops at once is followed this fast
+_SHARPEST_STOP_MS2 = 12  # and one that leads to a stand this fast: a wheel that locks is a fault
 
 Driver = Literal["ignores", "acknowledges", "obeys"]
 DRIVERS: dict[Driver, str] = {
@@ -81,6 +83,16 @@ class Movement:
         steps = range(self._place(start_s)[0], self._place(end_s)[0] + 1)
         return next((max(step * STEP_S, start_s) for step in steps if not self._speeds_ms[step]), None)
 
+    def locked_s(self, end_s: float) -> list[float]:
+        """When it all but stood sooner than any train can, after an intent that dropped at once."""
+        found, least_ms = [], 0.0
+        for step, speed_ms in enumerate(self._speeds_ms[: self._place(end_s)[0] + 1]):
+            least_ms = max(speed_ms, least_ms - _SHARPEST_STOP_MS2 * STEP_S)
+            if speed_ms < _CREEPING_MS < least_ms - speed_ms:
+                found.append(step * STEP_S)
+                least_ms = 0.0
+        return found
+
     def is_held_at_a_stand(self, t: float) -> bool:
         return not self.speed_kmh(t) and (len(self._valve_s) % 2 == 1 or self.driver_brakes_s < t)
 
@@ -103,6 +115,11 @@ class Movement:
         (t0, v0), (t1, v1) = rows[max(after - 1, 0)], rows[min(after, len(rows) - 1)]
         return abs(v0 + ((v1 - v0) * (t - t0) / (t1 - t0) if t1 > t0 else 0)) / 3.6
 
+    def _sharpest_ms2(self, t: float) -> float:
+        rows = self._intent
+        next_kmh = rows[min(bisect_right(rows, t, key=lambda row: row[0]), len(rows) - 1)][1]
+        return _SHARPEST_MS2 if next_kmh else _SHARPEST_STOP_MS2
+
     def _step(self) -> None:
         t, speed_ms = len(self._speeds_ms) * STEP_S, self._speeds_ms[-1]
         cause_s = t - STEP_S / 2 - self._regime.dead_time_s
@@ -111,7 +128,7 @@ class Movement:
             if bisect_right(self._valve_s, cause_s) % 2
             else SERVICE_SHARE * (cause_s >= self.driver_brakes_s)
         )
-        wanted_ms = max(self._wanted_ms(t), speed_ms - _SHARPEST_MS2 * STEP_S)
+        wanted_ms = max(self._wanted_ms(t), speed_ms - self._sharpest_ms2(t) * STEP_S)
         if share:
             new_ms = min(wanted_ms, max(speed_ms - share * self._regime.deceleration_ms2 * STEP_S, 0))
         else:

@@ -64,6 +64,9 @@ def acts(scenario: Scenario, dip: Dip) -> bool | None:
 
 def demands(scenario: Scenario, trace: Trace) -> list[Demand]:
     found = [*_of_switches(scenario, trace), *_of_faults(scenario)]
+    found += [
+        Demand(t, math.inf, "a locked wheel", False, True) for t in trace.movement.locked_s(trace.end_s)
+    ]
     for dip in trace.dips:
         if (is_certain := acts(scenario, dip)) is not False:
             found += _of_magnet(scenario, trace, dip, bool(is_certain))

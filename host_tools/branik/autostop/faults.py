@@ -27,6 +27,7 @@ OWN_FAULTS = {
     "supply_low": Kind(("unit",), "The supply is 1 V below its limit.", 0.4),
     "pipe_sensor_open": Kind(("unit",), "The pressure sensor gives nothing.", 0.4),
     "pipe_sensor_stuck": Kind(("unit",), "The pressure sensor shows a charged pipe, whatever it holds."),
+    "pipe_sensor_blocked": Kind(("unit",), "The pressure sensor shows an empty pipe, whatever it holds."),
     "valve_stuck": Kind(("unit",), "The brake valve stays shut without current."),
     "button_stuck": Kind(BUTTONS, "The button stays down, with both of its contacts."),
     "gps_lost": Kind(("unit",), "The GPS receiver is silent."),

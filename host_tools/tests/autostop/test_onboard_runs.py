@@ -72,6 +72,22 @@ def onboard(**keys):
     return Scenario.model_validate({"application": "autostop", "regime": 1} | keys)
 
 
+def test_a_sensor_that_dies_at_a_low_speed_brakes_the_train_and_cannot_be_reset():
+    dead = [{"at_s": 0.5, "kind": "pulse_stuck", "target": channel} for channel in "12"]
+    key = [{"at_s": 1.5, "do": "reset_faults"}]
+    result = play(
+        onboard(duration_s=2, train=[{"speed_kmh": [[0, 15]]}], fault=dead, command=key), None
+    ).result
+    assert {report.fault for report in result.faults} == {"speed_lost"}
+    assert [event.value for event in result.events if event.signal == "healthy.A"] == [True, False]
+
+
+def test_a_train_that_is_told_to_stand_at_once_stops_without_a_fault():
+    result = play(onboard(duration_s=2.5, train=[{"speed_kmh": [[1, 40], [1.02, 0]]}]), None).result
+    assert (result.verdict, result.brakings) == ("pass", [])
+    assert [event.value for event in result.events if event.signal == "standstill"] == [False, True]
+
+
 def test_service_mode_sets_outputs_at_a_stand_alone():
     key = {"at_s": 0, "until_s": 9, "do": "service"}
     scenario = onboard(duration_s=9, train=[{"speed_kmh": [[1.5, 0], [1.6, 20]]}], command=[key])

@@ -62,7 +62,7 @@ def try_fault(fault: SingleFault, seed: int) -> Trial:
         t, sort = min(signs)
         moments = [(FAULT_S, "at once"), (MAGNET_S, "at the magnet or the brake")]
         moments += [(fault.due_s + after_s, words) for words, after_s, _ in catalogue.STEPS]
-        moments.append((fault.due_s + 2.7, "within 10 s of the fault or the brake"))
+        moments.append((fault.due_s + catalogue.AFTER_STEPS_S, "within 10 s of the fault or the brake"))
         found = f"{sort}, {max((one for one in moments if one[0] <= t), default=moments[0])[1]}"
     causes = ", ".join(sorted({report.fault for report in trace.faults}))
     return Trial(

@@ -12,14 +12,14 @@ MAGNET_S = 1.5  # after the slowest check that needs no magnet
 # What is done after the magnet has had its effect, and how long after.
 STEPS: tuple[tuple[str, float, list[dict[str, object]]], ...] = (
     ("when a button is pressed", 0.3, [{"do": button} for button in (*faults.BUTTONS, "reset_faults")]),
-    ("when a regime is set", 0.8, [{"do": "regime", "target": 1}]),
-    ("when a regime is set", 1.1, [{"do": "unit_regime", "target": 2}]),
-    ("when a regime is set", 1.4, [{"do": "unit_regime", "target": 3}]),
-    ("when a regime is set", 1.7, [{"do": "unit_regime", "target": "none"}, {"do": "regime", "target": 2}]),
-    ("when a regime is set", 2.0, [{"do": "unit_regime", "target": 1}]),
-    ("when the cab is changed", 2.3, [{"do": "cab", "target": 2}]),
+    ("when a regime is set", 1.1, [{"do": "regime", "target": 1}]),
+    ("when a regime is set", 1.8, [{"do": "unit_regime", "target": 2}]),
+    ("when a regime is set", 2.5, [{"do": "unit_regime", "target": 3}]),
+    ("when a regime is set", 3.2, [{"do": "unit_regime", "target": "none"}, {"do": "regime", "target": 2}]),
+    ("when a regime is set", 3.9, [{"do": "unit_regime", "target": 1}]),
+    ("when the cab is changed", 4.6, [{"do": "cab", "target": 2}]),
 )
-_AFTER_STEPS_S = 2.7
+AFTER_STEPS_S = 5.4
 _VENTING_S = 10.3
 
 # No pair of computers can meet these. Patterns of "kind target", and what guards against each.
@@ -53,6 +53,7 @@ HIDDEN = {
     "register_* *.outputs.2": "That chip drives the needle alone.",
     "input_high *.back.speed_relay.[12]": "It shows when the train slows down.",
     "output_high *.speed_relay.[12]": "It shows when the train slows down. No brake depends on these relays.",
+    "pipe_sensor_blocked *": "It shows when the train next gathers 20 km/h. The valve does not depend on it.",
     "channel_stuck *.supply": "The other system watches the supply too.",
 }
 
@@ -105,7 +106,7 @@ def scenario_of(fault: SingleFault, seed: int) -> Scenario:
             "name": str(fault),
             "regime": 3,
             "seed": seed,
-            "duration_s": fault.due_s + (_VENTING_S if is_slow else _AFTER_STEPS_S),
+            "duration_s": fault.due_s + (_VENTING_S if is_slow else AFTER_STEPS_S),
             "train": [{"speed_kmh": [[0, 45]]}],
             "magnet": [{"at_s": MAGNET_S, "hz": fault.hz, "dip_ms": 3, "cab": cab}],
             "command": commands,
