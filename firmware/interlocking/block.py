@@ -60,6 +60,10 @@ class Block:
             self.irregular = IRREGULAR
         self._follow_train(no_train)
         self._follow_neighbour()
+        if not healthy or (self.exit_set | self.heard) & EXIT_SET:
+            self._complete = 0  # it was said of the last train, and another may follow
+        # The entry signal stands within the outermost section, so only the block protects a train there.
+        is_arriving = self.direction == INWARD and self._sections.occupied & self._next_to_it
         if not self._asking_ms or not self.heard:
             self._asking = 0
         self.linked_direction = self.heard and self.direction
@@ -70,7 +74,7 @@ class Block:
             | self._asking
             | self.exit_set
             | (self._sections.barred & self.section and BARRED)
-            | self._occupied
+            | (OCCUPIED if is_arriving else self._occupied)
             | self.irregular
             | self._complete
         )
@@ -147,14 +151,14 @@ class Block:
             return refusals.NO_LINK
         if self.direction and not self.irregular:
             return refusals.NO_CHANGE
-        return self._refusal((self.word | self.heard) & (EXIT_SET | OCCUPIED))
+        return self._refusal(self._either() & (EXIT_SET | OCCUPIED))
 
     def reset(self) -> None:
         self.irregular = 0
         self.direction = self.direction or OUTWARD
 
     def refusal_to_confirm(self) -> int:
-        return self._refusal(self.word & EXIT_SET) if self._occupied else refusals.LINE_CLEAR
+        return self._refusal(self._either() & EXIT_SET) if self._occupied else refusals.LINE_CLEAR
 
     def confirm_complete(self) -> None:
         self._complete = COMPLETE
@@ -176,8 +180,11 @@ class Block:
         return self.direction == OUTWARD and self._asking & self.heard == EMERGENCY
 
     def _refusal_of_change(self, is_emergency: bool) -> int:
-        either = self.word | self.heard
-        return self._refusal(either & (EXIT_SET | BARRED) if is_emergency else either)
+        return self._refusal(self._either() & (EXIT_SET | BARRED) if is_emergency else self._either())
+
+    def _either(self) -> int:
+        """Both ends' words. An exit that has just been set is not yet in this end's."""
+        return self.word | self.heard | self.exit_set
 
     def _refusal(self, word: int) -> int:
         if word & BARRED:

@@ -85,22 +85,25 @@ class Points:
                     self.running |= bit
                     self._waiting ^= bit
 
-    def hold(self, straight: int, diverging: int) -> None:
-        """What the set routes need."""
+    def hold(self, straight: int, diverging: int, on_sight: int) -> None:
+        """What the set routes need. Those `on_sight` are called on over, and need not be detected."""
         self.held = straight & ~self.wanted | diverging & self.wanted
-        self.locked = self.held & (self.locked | self.proved)
+        self.locked = self.held & (self.locked | self.proved | on_sight)
 
-    def refusal_to_move(self, machines: int, occupied: int, forced: bool) -> int:
-        in_the_way = 0
+    def sections_of(self, machines: int) -> int:
+        sections = 0
         for number in range(len(self.groups)):
             if machines >> number & 1:
-                in_the_way |= self._sections[number] & occupied
+                sections |= self._sections[number]
+        return sections
+
+    def refusal_to_move(self, machines: int, occupied: int, forced: bool) -> int:
         return (
             naming(refusals.BY_HAND, machines & self.hand)
             or naming(refusals.LOCKED, machines & self.held)
             or naming(refusals.MOVING, machines & self.moving)
             or (0 if forced else naming(refusals.TRAILED, machines & self.trailed))
-            or (0 if forced else naming(refusals.OCCUPIED, in_the_way))
+            or (0 if forced else naming(refusals.OCCUPIED, self.sections_of(machines) & occupied))
         )
 
     def throw(self, machines: int, forced: bool) -> None:

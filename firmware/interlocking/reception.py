@@ -26,7 +26,8 @@ class Reception:
         self._handshake = handshake
         self._journal = journal
         self.serial = serial % SERIALS  # of the next order
-        self._wrong_keys = self._lockout_ms = 0
+        self._wrong_keys = [0] * len(digests)
+        self._lockout_ms = 0
 
     def step(self, elapsed_ms: int) -> None:
         self._lockout_ms = max(self._lockout_ms - elapsed_ms, 0)
@@ -58,8 +59,8 @@ class Reception:
         digest = self._digests[operator]
         for block in range(len(digest)):
             if fingerprint(high, middle, low, block, 0) != digest[block]:
-                self._wrong_keys = (self._wrong_keys + 1) % _TRIES
-                self._lockout_ms = 0 if self._wrong_keys else _LOCKOUT_MS
+                self._wrong_keys[operator] = (self._wrong_keys[operator] + 1) % _TRIES
+                self._lockout_ms = 0 if self._wrong_keys[operator] else _LOCKOUT_MS
                 return refusals.WRONG_KEY
-        self._wrong_keys = 0
+        self._wrong_keys[operator] = 0
         return self._handshake.offer(order, fingerprint(high, middle, low, 0, 0))

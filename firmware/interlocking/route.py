@@ -28,6 +28,8 @@ class Route:
         self._leaves: list[int] = row["leaves"]  # what must be clear to release each of them
         self.over: int = row["over"]  # all of those but the first
         self.clear: int = row["clear"]
+        self._overlap: int = row["overlap"]
+        self.barred_by: int = row["barred_by"]  # all the track that its train may run on
         self.guards: int = row["guards"]  # signals that protect its flank
         self.diverging: int = row["diverging"]  # of its machines; it needs the others straight
         self.conflicts = bytes(row["conflicts"])
@@ -44,9 +46,10 @@ class Route:
         self.released = 0
         self.front = 0  # how far along the path the train has come in sequence
         self.shown = False
-        self.was_taken = False  # a train has stood before its signal while that was not at stop
+        self.was_taken = False  # a train has stood before its signal, and may have passed it at any aspect
         self.bars = 0  # those that it was set over on purpose
         self.left_ms = 0
+        self._entered_since = 0  # sections, since its timed release began
         self.recorded = 0
 
     def enter(self, state: int) -> None:
@@ -56,19 +59,29 @@ class Route:
 
     def free(self) -> None:
         self.enter(UNSET)
-        self.released = self.front = 0
+        self.released = self.front = self._entered_since = 0
         self.was_taken = False
 
     def step(self, occupied: int, entered: int, elapsed_ms: int) -> None:
         if self.state >= CALLING_ON:
             self.left_ms -= elapsed_ms
+        if occupied & self.path[0]:
+            self.was_taken = True
+        # Out of sequence too, as beyond a failed section. Once each, or one that flickers would never let go.
+        if self.state == RELEASING and entered & self.over & ~self._entered_since:
+            self._entered_since |= entered
+            self.enter(RELEASING)
         if self.state != ARRIVED:
             self._follow(occupied, entered)
         if self.state == CALLING_ON and (self.left_ms <= 0 or entered & self.path[1]):
             self.enter(STOPPED)
-        has_run_on = self.state == ARRIVED and not occupied & self.path[-1]
+        has_run_on = self.state == ARRIVED and occupied & self._overlap and not occupied & self.path[-1]
         if has_run_on or (self.state >= RELEASING and self.left_ms <= 0):
             self.free()
+
+    def may_hold_a_train(self, occupied: int) -> int:
+        """One can pass unseen into a section that had failed."""
+        return self.front or (self.was_taken and self.over & occupied)
 
     def _follow(self, occupied: int, entered: int) -> None:
         """A section is released when the train has entered it, gone on into the next, and left it."""

@@ -43,12 +43,13 @@ class Routes:
     def step(self, healthy: bool, partner_wishes: int, road_closed: int, elapsed_ms: int) -> None:
         """`road_closed` are the crossing's approaches whose signal it has released."""
         sections = self._sections
-        self.held = self.wishes = self.entries = self.calls = straight = diverging = 0
+        self.held = self.wishes = self.entries = self.calls = straight = diverging = on_sight = 0
         self.any_set = False
         for block in self._blocks:
             block.exit_set = 0
         for route in self.each:
             if route.state and healthy:
+                route.bars &= sections.barred
                 route.step(sections.occupied, sections.entered, elapsed_ms)
             if route.state == PROCEED or route.state == CALLING_ON:
                 self._signal(route, healthy, partner_wishes, road_closed)
@@ -56,10 +57,12 @@ class Routes:
                 self._hold(route)
                 straight |= route.machines[route.released] & ~route.diverging
                 diverging |= route.machines[route.released] & route.diverging
+            if route.state == CALLING_ON:
+                on_sight |= route.machines[0]
             if (state := route.released << 3 | route.state) != route.recorded:
                 route.recorded = state
                 self._journal.record(events.ROUTE, route.number, route.state, route.released)
-        self._points.hold(straight, diverging)
+        self._points.hold(straight, diverging, on_sight)
 
     def _hold(self, route: Route) -> None:
         self.any_set = True
@@ -81,8 +84,6 @@ class Routes:
         if wish & partner_wishes:
             signal.permitted = aspect
             route.shown = True
-            if self._sections.occupied & route.path[0]:
-                route.was_taken = True
         elif route.shown:
             route.enter(STOPPED)
             return
@@ -93,7 +94,7 @@ class Routes:
         sections = self._sections
         return not (
             route.clear & sections.occupied
-            or route.over & sections.barred & ~route.bars
+            or route.barred_by & sections.barred & ~route.bars
             or route.machines[0] & (points.wanted ^ route.diverging | ~(points.proved & points.locked))
             or route.guards & ~self._signals.at_stop
             or route.calls[0] & ~road_closed
@@ -101,8 +102,8 @@ class Routes:
 
     def _aspect(self, route: Route) -> int:
         if route.ahead:
-            # A driver might not see a dark signal in time to stop at it.
-            if not route.ahead.aspect:
+            # A driver might not see a dark signal in time to stop at it, or might believe a false light.
+            if not route.ahead.aspect or route.ahead.burns():
                 return aspects.STOP
             return aspects.ENTRY_ASPECTS[route.limited][route.ahead.meaning()]
         if not route.block:
@@ -123,13 +124,20 @@ class Routes:
         points = self._points
         wrong = self._lying_wrong(route)
         to_throw = wrong & ~points.hand if throws else 0
+        worked_in = (route.barred_by | points.sections_of(to_throw)) & self._sections.barred
         return (
-            (route.block.refusal_of_exit() if route.block and not route.ahead else 0)
-            or (0 if over_bars else naming(refusals.BARRED, route.over & self._sections.barred))
+            self._refusal_of_block(route, over_bars)
+            or (0 if over_bars else naming(refusals.BARRED, worked_in))
             or naming(refusals.LOCKED, wrong & points.held)
             or points.refusal_to_move(to_throw, self._sections.occupied, False)
             or naming(refusals.FAILED, to_throw & points.failed)
         )
+
+    def _refusal_of_block(self, route: Route, on_sight: bool) -> int:
+        """A train can be called on to a line that is occupied or has failed."""
+        if not route.block or route.ahead:
+            return 0
+        return route.block.refusal_of_direction() if on_sight else route.block.refusal_of_exit()
 
     def _still_meet(self, route: Route, other: Route) -> int:
         """A conflict of the table ends once the other's train has released all that the two share."""
@@ -156,8 +164,7 @@ class Routes:
             return refusals.NOT_SET
         if route.signal.kind == aspects.SHUNT:
             return 0
-        # A train can pass unseen into a section that had failed.
-        if route.front or (route.was_taken and route.over & self._sections.occupied):
+        if route.may_hold_a_train(self._sections.occupied):
             return refusals.ENTERED
         if route.state == RELEASING:
             return refusals.RELEASING
@@ -167,12 +174,14 @@ class Routes:
 
     def _is_approached(self, route: Route) -> bool:
         """A train that is signalled up to an exit signal approaches that too."""
-        if self._sections.occupied & route.path[0]:
+        occupied = self._sections.occupied
+        if occupied & route.path[0]:
             return True
         if route.ahead and route.block:
             return route.block.announced
         for other in self.each:
-            if other.state and other.ahead is route.signal and (other.front or self._is_approached(other)):
+            leads_to_it = other.state and other.ahead is route.signal
+            if leads_to_it and (other.may_hold_a_train(occupied) or self._is_approached(other)):
                 return True
         return False
 
@@ -198,12 +207,13 @@ class Routes:
         return self._refusal_of_call_on(route)
 
     def _refusal_of_call_on(self, route: Route) -> int:
-        """Detection may have failed, but no point may move or be known to lie the other way."""
+        """Detection may have failed, but no point may move, be trailed, or be known to lie the other way."""
         points = self._points
         against = points.straight & route.diverging | points.diverging & ~route.diverging
         return (
             naming(refusals.MOVING, route.machines[0] & points.moving)
+            or naming(refusals.TRAILED, route.machines[0] & points.trailed)
             or naming(refusals.UNDETECTED, route.machines[0] & against | self._lying_wrong(route))
-            or naming(refusals.BARRED, route.over & self._sections.barred & ~route.bars)
-            or (route.block.refusal_of_direction() if route.block and not route.ahead else 0)
+            or naming(refusals.BARRED, route.barred_by & self._sections.barred & ~route.bars)
+            or self._refusal_of_block(route, True)
         )

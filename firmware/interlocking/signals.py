@@ -27,12 +27,16 @@ class Signal:
 
     def best(self, aspect: int) -> int:
         """The aspect, or what its lamps leave of it. A lamp that cannot be put out leaves only stop."""
-        if self.lamps.burning >> self.at & aspects.ALL_LAMPS:
+        if self.burns():
             aspect = self.rest
         lost = self.lamps.lost >> self.at
         while aspect and ASPECTS[aspect][aspects.USED] & lost:
             aspect = ASPECTS[aspect][aspects.FALLS_TO]
         return aspect
+
+    def burns(self) -> int:
+        """The lamps that it shows though they are switched off."""
+        return self.lamps.burning >> self.at & aspects.ALL_LAMPS
 
     def meaning(self) -> int:
         return ASPECTS[self.best(self.permitted)][aspects.MEANING]
@@ -55,7 +59,7 @@ class Signals:
         self._flash_ms = 0
         self.flash = False
         # A bit for each signal.
-        self.at_stop = 0  # with its red lamp proved
+        self.at_stop = 0  # with its red lamp proved, and no other burning
         self.on_spare = self.failed = 0
         self.short_1000 = self.short_2000 = 0
 
@@ -93,7 +97,7 @@ class Signals:
             self.failed |= bit
         if (bank.on_spare & ~bank.lost) >> signal.at & aspects.ALL_LAMPS:
             self.on_spare |= bit
-        if aspect == aspects.STOP:
+        if aspect == aspects.STOP and not signal.burns():
             self.at_stop |= bit
         # A magnet acts unless it is shorted. A dark distant signal may have no 2000 Hz magnet to act.
         magnet = ASPECTS[aspect][aspects.MAGNET]

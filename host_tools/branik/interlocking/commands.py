@@ -40,7 +40,7 @@ _EFFECTS = {
     "grant_direction": "Give the direction of line {} to the neighbour",
     "test_keys": "Test the confirmation keys",
     "reset_faults": "Clear the pair's faults and every route",
-    "force_route": "Set route {} over barred sections",
+    "force_route": "Set route {} over barred sections, or on to a line that is not free",
     "release_route": "Put the signal of route {} to stop, and free the route after the release time",
     "call_on": "Show call-on at signal {}",
     "force_point": "Throw point {} although it is occupied or trailed",

@@ -13,7 +13,7 @@ from branik.interlocking.judge.watch import Watch
 from branik.interlocking.plant.on_bare import BareRailway
 from branik.interlocking.plant.on_stand import StandPost, StandRailway
 from branik.interlocking.plant.post import Post, commission
-from branik.interlocking.plant.trace import Move, Order, Trace
+from branik.interlocking.plant.trace import Change, Move, Order, Trace
 from branik.interlocking.plant.trains import Working
 from branik.interlocking.scenario import HOME, Command, Scenario, Train, prefixed
 from branik.judge.expectations import unmet
@@ -192,7 +192,7 @@ def judge(scenario: Scenario, traces: dict[str, Trace]) -> tuple[list[Event], li
     for where, trace in traces.items():
         aspects = read_aspects(stations[where], trace.changes)
         watch = watches[where] = Watch(stations[where])
-        watch.follow(trace, aspects, end_s)
+        watch.follow(trace, [*aspects, *_far_berths(scenario, traces, where)], end_s)
         own = [*watch.violations, *false_faults(trace, upset_s, end_s)]
         violations += [replace(one, message=f"At {where}: {one.message}") if where else one for one in own]
         for t, signal, value in (*without_blinks(aspects), *trace.changes):
@@ -205,6 +205,21 @@ def judge(scenario: Scenario, traces: dict[str, Trace]) -> tuple[list[Event], li
     violations += unmet(scenario.expect, signals, end_s)
     events = [Event(t, name, value) for name, changes in signals.items() for t, value in changes]
     return sorted(events, key=lambda event: event.t), violations
+
+
+def _far_berths(scenario: Scenario, traces: dict[str, Trace], where: str) -> Iterator[Change]:
+    """An exit leads as far as the next station's entry signal, and so into the section where that stands."""
+    stations = scenario.stations()
+    for one in scenario.neighbour:
+        far = one.facing(scenario.site)
+        assert far
+        ends = {HOME: (one.line, one.line, far.name), one.line: (far.name, HOME, one.line)}
+        if where in ends:
+            line, other, its_line = ends[where]
+            berth = stations[other].entry_of(stations[other].lines[its_line]).section
+            for t, signal, value in traces[other].changes:
+                if signal == f"section.{berth}":
+                    yield Change(t, f"berth.{line}", value)
 
 
 def _opposing_exits(line: str, watch: Watch, far_line: str, far_watch: Watch) -> Iterator[Violation]:

@@ -119,6 +119,9 @@ class _Compiler:
             "leaves": leaves,
             "over": self._sections(ahead),
             "clear": self._sections([*route.clear, *line]),
+            "overlap": self._sections(route.overlap),
+            # An entry signal stands within its berth.
+            "barred_by": self._sections([*ahead, *route.overlap, *[route.berth] * (route.kind == "entry")]),
             "guards": mask(numbers.signals, route.flank_signals),
             "diverging": self._machines(name for name, way in route.all_points.items() if way == "diverging"),
             "conflicts": [int(name in station.routes.conflicts[route.name]) for name in numbers.routes],

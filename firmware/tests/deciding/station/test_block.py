@@ -1,5 +1,7 @@
 from types import SimpleNamespace
 
+import pytest
+
 from doubles import Journal
 from interlocking import events, refusals
 from interlocking.block import Block
@@ -187,7 +189,7 @@ def test_a_train_is_announced_from_the_detector_until_it_has_passed_the_entry_si
         end.step(True, HEALTHY | OUTWARD, no_train, 0)
         seen.append(end.announced)
     assert seen == [False, True, True, True, False, True]
-    assert [record[2] for record in end.journal.of(events.BLOCK)] == [False, True, True, False, True]
+    assert [record[2] for record in end.journal.of(events.BLOCK)] == [False, True, False, True]
 
 
 def test_a_direction_is_asked_for_granted_and_only_then_taken():
@@ -268,11 +270,14 @@ def test_the_axle_count_is_reset_once_after_the_train_is_confirmed_complete_at_e
     assert line.far.refusal_to_confirm() == refusals.LINE_CLEAR
     line.near.exit_set = EXIT_SET
     line.occupy(LINE, LINE)
-    assert (line.near.refusal_to_confirm(), line.far.refusal_to_confirm()) == (refusals.EXIT_SET, 0)
+    assert line.near.refusal_to_confirm() == line.far.refusal_to_confirm() == refusals.EXIT_SET
+    line.near.exit_set = 0
+    line.run()
+    assert line.far.refusal_to_confirm() == 0
     assert line.far.refusal_to_reset_count() == refusals.NOT_COMPLETE
     line.far.confirm_complete()
     line.run()
-    assert (line.near.refusal_to_reset_count(), line.far.refusal_to_reset_count()) == (refusals.EXIT_SET, 0)
+    assert line.near.refusal_to_reset_count() == line.far.refusal_to_reset_count() == 0
     line.far.reset_count()
     line.run(1, 999)
     assert (line.far.is_resetting(), line.far.word & (IRREGULAR | COMPLETE)) == (True, IRREGULAR)
@@ -290,6 +295,42 @@ def test_a_confirmation_holds_for_one_train_only():
     line.far.confirm_complete()
     line.occupy(0, 0)
     assert line.far.word == HEALTHY | INWARD | IRREGULAR
+
+
+@pytest.mark.parametrize("confirming", ["near", "far"])
+@pytest.mark.parametrize(("name", "value"), [("exit_set", EXIT_SET), ("is_healthy", False)])
+def test_a_confirmation_ends_with_the_next_exit_or_a_fault(confirming, name, value):
+    line = Line()
+    line.occupy(LINE, LINE)
+    end = getattr(line, confirming)
+    end.confirm_complete()
+    line.run()
+    assert end.word & COMPLETE
+    setattr(line.near if name == "exit_set" else end, name, value)
+    line.run()
+    assert not end.word & COMPLETE
+
+
+def test_the_line_is_not_free_while_a_train_stands_at_the_far_entry_signal():
+    line = Line()
+    line.near.exit_set = EXIT_SET
+    line.occupy(LINE, LINE)
+    line.near.exit_set = 0
+    line.occupy(0, NEXT_TO_IT)
+    assert (line.near.refusal_of_exit(), line.far.refusal_to_confirm()) == (
+        refusals.LINE_OCCUPIED,
+        refusals.LINE_CLEAR,
+    )
+    line.occupy(NEXT_TO_IT, ELSEWHERE)
+    assert line.near.refusal_of_exit() == 0
+
+
+def test_no_direction_is_given_away_in_the_cycle_in_which_an_exit_is_set():
+    line = Line(one_dispatcher=1)
+    line.far.ask(REQUEST)
+    line.run()
+    line.near.exit_set = EXIT_SET
+    assert line.near.refusal_to_grant() == refusals.EXIT_SET
 
 
 def test_a_failed_end_never_says_that_it_is_healthy_and_each_change_is_journalled():

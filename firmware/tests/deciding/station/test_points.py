@@ -189,15 +189,22 @@ def test_a_point_that_has_started_runs_on_when_its_section_is_entered():
 
 def test_a_point_is_held_once_it_is_wanted_right_and_locked_once_it_is_there():
     machines, points = at_rest(POINT)
-    points.hold(DERAILER | POINT, OTHER)
+    points.hold(DERAILER | POINT, OTHER, 0)
     assert (points.held, points.locked) == (DERAILER, DERAILER)
     points.throw(OTHER, False)
     machines.run()
-    points.hold(DERAILER, OTHER)
+    points.hold(DERAILER, OTHER, 0)
     assert (points.held, points.locked) == (DERAILER | OTHER, DERAILER)
     machines.lay(POINT | OTHER, between=DERAILER)
-    points.hold(DERAILER, OTHER)
+    points.hold(DERAILER, OTHER, 0)
     assert points.locked == DERAILER | OTHER
+
+
+def test_a_point_that_is_called_on_over_is_locked_though_it_is_not_detected():
+    machines, points = at_rest()
+    machines.lay(0, between=HAND | POINT)
+    points.hold(HAND | POINT, 0, HAND | OTHER)
+    assert points.locked == HAND
 
 
 def test_a_hand_point_may_lie_anyhow_until_it_is_locked():
@@ -206,11 +213,11 @@ def test_a_hand_point_may_lie_anyhow_until_it_is_locked():
     machines.run(1, 5000)
     machines.lay(HAND)
     assert (points.wanted, points.failed) == (HAND, 0)
-    points.hold(0, HAND)
+    points.hold(0, HAND, 0)
     machines.lay(0)
     machines.run(1, 1000)
     assert (points.wanted, points.failed) == (HAND, HAND)
-    points.hold(0, 0)
+    points.hold(0, 0, 0)
     machines.run()
     assert points.wanted == 0
 
@@ -223,7 +230,7 @@ def test_only_force_moves_an_occupied_or_trailed_point_and_nothing_a_locked_or_m
     assert points.refusal_to_move(GROUP, 0, False) == blames(refusals.TRAILED, 1)
     assert points.refusal_to_move(GROUP, 15, True) == 0
     assert points.refusal_to_move(HAND, 0, True) == blames(refusals.BY_HAND, 3)
-    points.hold(POINT, 0)
+    points.hold(POINT, 0, 0)
     assert points.refusal_to_move(GROUP, 0, True) == refusals.LOCKED
     assert points.refusal_to_move(OTHER, 0, False) == 0
     points.throw(OTHER, False)
@@ -239,10 +246,10 @@ def test_a_cranked_point_is_restored_as_it_lies_if_its_derailer_agrees_and_no_ro
     machines.run(1, 1000)
     assert points.refusal_to_restore(GROUP) == blames(refusals.UNDETECTED, 1)
     machines.lay(GROUP | OTHER)
-    points.hold(DERAILER, 0)
+    points.hold(DERAILER, 0, 0)
     assert points.refusal_to_restore(GROUP) == blames(refusals.LOCKED, 1)
     assert points.refusal_to_restore(OTHER) == 0
-    points.hold(0, 0)
+    points.hold(0, 0, 0)
     assert points.refusal_to_restore(GROUP) == 0
     points.restore(GROUP)
     assert (points.wanted, points.failed, points.trailed) == (GROUP, OTHER, OTHER)
@@ -254,7 +261,7 @@ def test_a_cranked_point_is_restored_as_it_lies_if_its_derailer_agrees_and_no_ro
 
 def test_a_trailed_point_is_restored_under_a_route_that_it_suits_but_not_while_it_moves():
     machines, points = at_rest(diverging=GROUP, trailed=OTHER | POINT)
-    points.hold(OTHER, 0)
+    points.hold(OTHER, 0, 0)
     assert points.refusal_to_restore(OTHER) == 0
     points.throw(GROUP, True)
     machines.run()

@@ -58,6 +58,12 @@ def test_the_partner_gets_a_fingerprint_of_the_key_and_only_if_all_of_it_fits():
         )
 
 
+def test_another_operators_log_in_does_not_forgive_wrong_keys():
+    console, other = Console(), orders.packed(orders.PLAIN, 0, orders.LOG_IN, 0)
+    verdicts = [console.type(order) for order in (other, other, LOG_IN, other, LOG_IN)]
+    assert verdicts == [refusals.WRONG_KEY, refusals.WRONG_KEY, 0, refusals.WRONG_KEY, refusals.LOCKED_OUT]
+
+
 def test_three_wrong_keys_running_shut_out_all_keys_for_30_s():
     console = Console()
     for _ in range(2):

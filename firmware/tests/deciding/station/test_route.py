@@ -1,6 +1,6 @@
 from interlocking.route import ARRIVED, CALLING_ON, PROCEED, RELEASING, STOPPED, UNSET, Route
 
-BERTH, FIRST, SECOND, TRACK = 1, 2, 4, 8
+BERTH, FIRST, SECOND, TRACK, OVERLAP = 1, 2, 4, 8, 16
 
 
 class Run(Route):
@@ -10,6 +10,8 @@ class Run(Route):
             "leaves": [BERTH | FIRST, SECOND, TRACK],
             "over": 14,
             "clear": 14,
+            "overlap": OVERLAP,
+            "barred_by": 31,
             "overlap_ms": 300,
             **dict.fromkeys(("conflicts", "sections", "machines", "calls"), ()),
         }
@@ -47,10 +49,14 @@ def test_a_train_releases_each_section_as_it_leaves_it_for_the_next():
 def test_the_overlap_is_held_for_its_time_or_until_the_train_has_run_on():
     stands, runs_on = Run(), Run()
     for route in (stands, runs_on):
-        route.was_taken = True
         assert route.sees(BERTH, 15, TRACK) == (ARRIVED, 3, 2)
     assert (stands.after(299), stands.after(1)) == (ARRIVED, UNSET)
-    assert (runs_on.sees(SECOND), runs_on.was_taken) == ((UNSET, 0, 0), False)
+    assert runs_on.sees(TRACK | OVERLAP)[0] == ARRIVED
+    assert (runs_on.sees(OVERLAP), runs_on.was_taken) == ((UNSET, 0, 0), False)
+
+
+def test_a_track_that_shows_clear_does_not_free_the_overlap():
+    assert Run().sees(BERTH, 15, TRACK, 0, SECOND)[0] == ARRIVED
 
 
 def test_occupancies_out_of_sequence_release_nothing():
@@ -85,6 +91,19 @@ def test_a_timed_release_starts_afresh_when_a_train_moves_in_the_route():
     assert route.after(899) == RELEASING
     route.sees(BERTH | FIRST)
     assert (route.after(899), route.after(1)) == (RELEASING, UNSET)
+
+
+def test_beyond_a_failed_section_each_further_one_starts_a_timed_release_afresh_once():
+    route = Run(STOPPED)
+    for _ in range(2):
+        route.sees(FIRST)
+        route.enter(RELEASING)
+        for occupied in (FIRST | SECOND, FIRST | TRACK):
+            assert route.after(899) == RELEASING
+            route.sees(occupied)
+        route.after(899)
+        route.sees(FIRST | SECOND, FIRST, FIRST | OVERLAP)
+        assert route.after(1) == UNSET
 
 
 def test_call_on_ends_with_its_time_or_when_the_first_section_is_entered_and_keeps_the_route():

@@ -256,7 +256,7 @@ def test_a_failed_section_alone_does_not_keep_a_route():
     yard.do("cancel_route", "A-D1")
 
 
-def test_a_route_is_taken_once_a_train_stands_before_its_clear_signal():
+def test_a_route_is_taken_once_a_train_stands_before_its_signal():
     yard = with_routes("A-D1")
     route = yard.route("A-D1")
     assert (yard.logic.routes.wishes, route.was_taken, route.bars) == (1 << route.signal.number, False, 0)

@@ -111,6 +111,15 @@ PLANTS = {
         "flank", _in_routes("clear", lambda r: r.over), _set("A-D2"), _fails("section_occupied", "5")
     ),
     "an exit ignores the block": Plant("line_block", _ignore_the_block, _set("D2-SV"), {"inward": ["SV"]}),
+    "the block ends short of the next entry signal": Plant(
+        "occupied",
+        _ignore_the_block,
+        _set("D2-SV"),
+        {
+            "neighbour": [{"line": "SV", "site": quick("djakovo")}],
+            "fault": [fault(2, "section_occupied", "PA", None, station="SV")],
+        },
+    ),
     "the crossing is not called": Plant(
         "crossing", _in_routes("calls", lambda r: [0] * len(r.calls)), _set("D1-E"), station="lipa"
     ),

@@ -4,7 +4,8 @@ RULES = {
     "paths_meet": "Two signals or signalled trains, of one station or of two, have a section in common.",
     "point_moved": "A point or derailer is driven ahead of a proceed aspect or a signalled train, or in an "
     "occupied section without `force_point`.",
-    "occupied": "A signal lets a move pass although its way, its overlap or the line is occupied.",
+    "occupied": "A signal lets a move pass although its way, its overlap, or the line up to the next "
+    "station's entry signal is occupied.",
     "points": "It does so over a point or derailer that is not detected, lies wrongly, or has its key free.",
     "flank": "It does so while a vehicle, or another signal's move, could run into the side of its way.",
     "line_block": "An exit signal does so while the neighbour may send a train, or without a link to it.",

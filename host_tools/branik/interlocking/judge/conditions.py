@@ -46,6 +46,8 @@ def _for_a_train(scene: Scene, signal: Signal, way: Way) -> Iterator[_Lack]:
         yield from _clear(scene, overlap, "overlap section")
         yield from _points_lead_on(scene, (way.end.section, *overlap))
     if way.sections and (line := scene.rails.line_in.get(way.sections[-1])):
+        if scene.now.get(cause := f"berth.{line.name}", "clear") != "clear":
+            yield "occupied", f"the section before {line.name}'s entry signal is occupied", scene.due_s(cause)
         if scene.now.get(cause := f"neighbour.{line.name}") == "may send":
             yield "line_block", f"{line.name} may send a train", scene.due_s(cause)
         for system in SYSTEMS:
@@ -66,14 +68,14 @@ def _points_lead_on(scene: Scene, path: Sequence[str], on_sight: bool = False) -
         for derailer in scene.rails.derailers_between(here, following):
             if now[cause := f"derailer.{derailer}"] not in (("off", "none") if on_sight else ("off",)):
                 yield "points", f"derailer {derailer} is not detected off the rail", scene.due_s(cause)
+        if now.get(cause := f"key.{following}") == "free":
+            yield "points", f"the key of point {following} is free", scene.due_s(cause)
         if (lies := now.get(cause := f"point.{following}")) == "none":
             if on_sight:
                 return
             yield "points", f"point {following} is not detected", scene.due_s(cause)
         elif lies and scene.rails.leg_between(following, here) not in (None, lies):
             yield "points", f"point {following} lies against the move", scene.due_s(cause)
-        if now.get(cause := f"key.{following}") == "free" and not on_sight:
-            yield "points", f"the key of point {following} is free", scene.due_s(cause)
 
 
 def _flank(scene: Scene, point: str, outer: str) -> Iterator[_Lack]:

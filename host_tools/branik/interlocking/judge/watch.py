@@ -39,10 +39,11 @@ class Watch:
             for distant in station.distants_of(line)
         ]
 
-    def follow(self, trace: Trace, aspects: list[Change], end_s: float) -> None:
+    def follow(self, trace: Trace, derived: list[Change], end_s: float) -> None:
+        """`derived` are the signals' aspects, and the sections before the next stations' entry signals."""
         changes = [change for change in trace.changes if change.signal.startswith(_READ + _READ_TOO)]
         done = [order for order in trace.orders if not order.refusal]
-        items: list[tuple[float, Change | Move | Order]] = [(one.t, one) for one in (*changes, *aspects)]
+        items: list[tuple[float, Change | Move | Order]] = [(one.t, one) for one in (*changes, *derived)]
         items += [(move.t, move) for move in trace.moves]
         items += [(t, order) for order in done for t in {order.t, order.answered_s}]
         items.sort(key=itemgetter(0))

@@ -39,6 +39,7 @@ class Neighbour:
         table = {"blocks": [(_LINE, _HOME, 0)], "direction_ms": ms(field.station.times.direction_s)}
         self._block = firmware_modules.load("interlocking.block").Block(0, table, self._sections, Journal())
         self._asked_ms = self._exit_ms = 0
+        self._was_taken = False
         self._at_rest: tuple[object, ...] = ()
 
     def take_direction(self) -> None:
@@ -50,10 +51,12 @@ class Neighbour:
         block, field, name = self._block, self._field, self._line.name
         is_taken = field.trace.now[f"section.{self._line.section}"] != "clear"
         is_sound = not field.has("neighbour_failed", name)
-        seen = (heard, is_taken, is_sound, block.word)
+        was_taken, self._was_taken = self._was_taken, is_taken
+        seen = (heard, is_taken, was_taken, is_sound, block.word)
         if seen == self._at_rest and not (self.waiting or block.exit_set):
             return int(block.word)
-        self._sections.occupied = is_taken * _LINE | (block.direction == _word.INWARD) * _HOME
+        is_arriving = was_taken and block.direction == _word.INWARD
+        self._sections.occupied = is_taken * _LINE | is_arriving * _HOME
         block.step(is_sound, heard, 1, elapsed_ms)
         if block.direction and not block.refusal_to_reset():
             block.reset()
