@@ -43,6 +43,15 @@ def test_a_bar_anywhere_that_its_train_may_run_takes_a_protected_route(route, se
     assert yard.aspect(signal) == 3
 
 
+def test_a_bar_that_comes_after_the_check_holds_a_plain_route():
+    yard = Yard()
+    route = yard.route("A-D1")
+    route.barred_by = yard.logic.sections.barred = 1
+    yard.logic.routes.set(route, False, True)
+    yard.settle()
+    assert yard.aspect("A") == 3
+
+
 def test_a_plain_route_throws_no_flank_point_in_a_barred_section():
     yard = Yard()
     yard.do("throw_point", "2")
@@ -72,14 +81,14 @@ def test_no_route_is_forced_against_the_direction():
 def test_call_on_locks_an_undetected_point_and_passes_no_trailed_one():
     yard = Yard()
     yard.lay("1", False, False)
-    yard.occupy("PA")
-    yard.do("set_route", "A-D1")
+    yard.occupy("T1")
+    yard.do("set_route", "C1-W")
     assert not yard.logic.points.locked & 1
-    yard.do("call_on", "A")
-    assert (yard.aspect("A"), yard.logic.points.locked & 1) == (12, 1)
+    yard.do("call_on", "C1")
+    assert (yard.aspect("C1"), yard.logic.points.locked & 1) == (12, 1)
     yard.set("1.not_trailed", False)
     yard.settle()
-    assert (yard.aspect("A"), yard.why_not("call_on", "A")) == (3, "a vehicle has trailed point 1")
+    assert (yard.aspect("C1"), yard.why_not("call_on", "C1")) == (3, "a vehicle has trailed point 1")
 
 
 @pytest.mark.parametrize("lamp", ["C2.green", "D1.green"])

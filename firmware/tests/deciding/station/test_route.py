@@ -106,6 +106,13 @@ def test_beyond_a_failed_section_each_further_one_starts_a_timed_release_afresh_
         assert route.after(1) == UNSET
 
 
+def test_any_section_of_the_route_starts_a_timed_release_afresh():
+    route = Run(RELEASING, path=[OVERLAP, FIRST, 1], over=FIRST | 1)
+    route.after(899)
+    route.sees(1)
+    assert route.after(899) == RELEASING
+
+
 def test_call_on_ends_with_its_time_or_when_the_first_section_is_entered_and_keeps_the_route():
     timed, entered = Run(CALLING_ON), Run(CALLING_ON)
     timed.shown = True
