@@ -35,7 +35,8 @@ def sum_up_level(ring: ptr8, place: int, sweeps: int, summary: ptr32) -> int:
     weak = summary[WEAK]
     under_trip = under_weak = 0
     least = 255
-    for _ in range(sweeps):
+    while sweeps:  # viper keeps the first arguments in registers
+        sweeps -= 1
         sample = ring[place & _WRAP]
         if sample < weak:
             under_weak += 1
@@ -55,7 +56,8 @@ def count_pulses(ring: ptr8, place: int, sweeps: int, summary: ptr32) -> int:
     is_high = summary[IS_HIGH]
     quiet = summary[QUIET]
     edges = 0
-    for _ in range(sweeps):
+    while sweeps:
+        sweeps -= 1
         sample = ring[place & _WRAP]
         quiet += 1
         if is_high:
