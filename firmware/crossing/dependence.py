@@ -56,7 +56,7 @@ class DependentSignal:
             return True  # whatever comes has struck in, or will, as on the open line
         if not (
             OPEN < sequence.phase <= CLOSED
-            and (sequence.phase == CLOSED or not self._needs_closed)
+            and (sequence.phase == CLOSED or not (self._needs_closed or sequence.closing_again))
             and sequence.warning_ms >= self._release_ms
             and self._crossing.lamps.proved
         ):

@@ -45,8 +45,8 @@ class Sequence:
         self.holds_until_ms = 0  # a sound partner does not let go before `warning_ms` is this
         self.was_briefly_open = False  # before this warning; the partner may not have opened at all
         self.has_warned = False  # closed, and for the whole warning time: a train may be on the road
+        self.closing_again = False  # barriers have risen during this warning
         self._phase_ms = 0
-        self._closing_again = False
 
     def step(self, demand: bool, partner_holds: int, waiting: int, arrival_ms: int, elapsed_ms: int) -> None:
         """`waiting` pairs may not start down. `arrival_ms` is the soonest that a train can be on the road."""
@@ -54,7 +54,7 @@ class Sequence:
         dropped = partner_holds != self._all
         if self.phase == OPEN:
             if demand or dropped:
-                self._closing_again = False
+                self.closing_again = False
                 # A partner that has not seen the road open may still cut its pre-ring short.
                 self.was_briefly_open = self._phase_ms < _SKEW_MS
                 self.holds_until_ms = 0 if self.was_briefly_open else self._pre_ring_ms - _SKEW_MS
@@ -78,11 +78,11 @@ class Sequence:
         phase = self.phase
         if phase == CLOSED:
             if not demand:
-                self._closing_again = True
+                self.closing_again = True
                 self._begin_opening(self._all)
             return
         barriers = self._barriers
-        no_time_left = self._closing_again and arrival_ms <= self._last_moment_ms
+        no_time_left = self.closing_again and arrival_ms <= self._last_moment_ms
         if phase == PRE_RING:
             if dropped or (demand and (self._phase_ms >= self._pre_ring_ms or no_time_left)):
                 self._enter(LOWERING)
@@ -92,7 +92,7 @@ class Sequence:
             if barriers.down_pairs == self._all and not self.holds:
                 self._enter(CLOSED)
             elif not demand and barriers.down_pairs | self.holds == self._all:
-                self._closing_again = True
+                self.closing_again = True
                 self._begin_opening(self._all)  # what has not started down need not
         elif phase == CLEARING:
             if demand or dropped:

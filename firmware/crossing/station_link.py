@@ -3,7 +3,7 @@
 from micropython import const
 
 from crossing import causes, events, keys
-from crossing.approach import DUE, HELD
+from crossing.approach import DUE
 from crossing.dependence import DependentSignal
 from crossing.messages import ASKED_PAGE, PAGE_AT, PAGE_MASK
 from crossing.sequence import OPEN
@@ -120,8 +120,9 @@ class StationLink:
 
     def _has_a_train(self) -> bool:
         """One that waits at a signal may stand for any time, and must not be forgotten."""
-        for signal in self._signals:  # noqa: SIM110 (a generator would allocate)
-            if signal.approach.mode == HELD or signal.approach.is_paused:
+        for signal in self._signals:
+            approach = signal.approach
+            if approach.has_waited or approach.is_paused or (approach.may_hold and approach.inbound):
                 return True
         return False
 
@@ -167,7 +168,12 @@ class StationLink:
         coming = (self._coming if self._command == NO_PAGE else self.asks) & self._routes
         for track in self._crossing.tracks:
             for approach in track.approaches:
-                if approach.mode == DUE and approach.inbound and not approach.is_blocked:
+                if (
+                    approach.mode == DUE
+                    and approach.inbound
+                    and approach.struck_in
+                    and not approach.is_blocked
+                ):
                     coming |= 1 << approach.number
         if coming & ~self._coming:
             commands.prolonged = False

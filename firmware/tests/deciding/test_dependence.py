@@ -140,7 +140,8 @@ def test_no_signal_is_released_while_the_barriers_rise_from_an_earlier_closure()
     assert station.run(12) == [RAISING, RAISING]
     station.say(asks=LEFT)
     assert (station.phases(), station.released()) == ([RAISING, RAISING], 0)
-    assert (station.cycles_until_released(), station.phases()[0]) == (3, PRE_RING)
+    station.cycles_until_released()
+    assert station.phases()[0] == CLOSED, "the time since the first light says nothing of these barriers"
 
 
 @pytest.mark.parametrize(("by", "mode"), [("route", DUE), ("route-and-strike-in", DUE), ("block", 0)])

@@ -245,6 +245,31 @@ def test_no_reset_is_allowed_while_a_train_waits_at_a_signal(said):
     assert bool(station.word & messages.RESET_ALLOWED) == (not said)
 
 
+@pytest.mark.parametrize("then", [{"at_stop": LEFT}, {}])
+@pytest.mark.parametrize("meanwhile", [{}, {"at_stop": LEFT, "asks": LEFT}])
+def test_a_waiting_train_is_not_forgotten_over_a_lost_link_or_a_cancelled_route(meanwhile, then):
+    station = Station("route-and-strike-in")
+    station.say(at_stop=LEFT)
+    station.roll("P1")
+    for said in (meanwhile, then):
+        station.say(**said)
+        station.run(60)
+    assert not station.word & messages.RESET_ALLOWED
+
+
+def test_nor_is_one_whose_signal_was_put_back_before_it():
+    station = Station("route-and-strike-in")
+    station.say(asks=LEFT)
+    station.roll("P1")
+    station.say(at_stop=LEFT)
+    station.run(60)
+    assert not station.word & messages.RESET_ALLOWED
+
+
+def test_a_leaving_train_that_holds_the_road_is_not_the_next_one():
+    assert prolonged(hold_until_clear=True).a.crossing.commands.prolonged
+
+
 def test_a_route_that_is_heard_again_after_a_lost_link_is_not_the_next_one():
     station = Station("route")
     station.say(asks=LEFT)
