@@ -60,7 +60,7 @@ class Block:
             self.irregular = IRREGULAR
         self._follow_train(no_train)
         self._follow_neighbour()
-        if not healthy or (self.exit_set | self.heard) & EXIT_SET:
+        if not self.heard or (self.exit_set | self.heard) & EXIT_SET:
             self._complete = 0  # it was said of the last train, and another may follow
         # The entry signal stands within the outermost section, so only the block protects a train there.
         is_arriving = self.direction == INWARD and self._sections.occupied & self._next_to_it
@@ -124,6 +124,8 @@ class Block:
             return refusals.NO_LINK
         if asking == REQUEST and self.direction != INWARD:
             return refusals.NOT_INWARD
+        if not self.direction:
+            return refusals.NO_DIRECTION
         return self._refusal_of_change(asking == EMERGENCY)
 
     def ask(self, asking: int) -> None:
@@ -158,6 +160,8 @@ class Block:
         self.direction = self.direction or OUTWARD
 
     def refusal_to_confirm(self) -> int:
+        if not self.heard:
+            return refusals.NO_LINK
         return self._refusal(self._either() & EXIT_SET) if self._occupied else refusals.LINE_CLEAR
 
     def confirm_complete(self) -> None:

@@ -55,6 +55,7 @@ EXIT_SET = 44
 NOT_ASKED = 45
 LINE_CLEAR = 46
 NOT_COMPLETE = 47
+NO_DIRECTION = 48
 
 TEXTS = (
     b"",
@@ -105,6 +106,7 @@ TEXTS = (
     b"the neighbour has not asked for the direction",
     b"the line is clear",
     b"the train has not been confirmed complete",
+    b"neither end has a direction to change",
 )
 
 

@@ -67,10 +67,6 @@ class Route:
             self.left_ms -= elapsed_ms
         if occupied & self.path[0]:
             self.was_taken = True
-        # Out of sequence too, as beyond a failed section. Once each, or one that flickers would never let go.
-        if self.state == RELEASING and entered & self.over & ~self._entered_since:
-            self._entered_since |= entered
-            self.enter(RELEASING)
         if self.state != ARRIVED:
             self._follow(occupied, entered)
         if self.state == CALLING_ON and (self.left_ms <= 0 or entered & self.path[1]):
@@ -78,6 +74,12 @@ class Route:
         has_run_on = self.state == ARRIVED and occupied & self._overlap and not occupied & self.path[-1]
         if has_run_on or (self.state >= RELEASING and self.left_ms <= 0):
             self.free()
+
+    def wait_for(self, entered: int) -> None:
+        """Starts a timed release afresh, once for each section, or one that flickers would never let go."""
+        if entered & self.over & ~self._entered_since:
+            self._entered_since |= entered & self.over
+            self.enter(RELEASING)
 
     def may_hold_a_train(self, occupied: int) -> int:
         """One can pass unseen into a section that had failed."""

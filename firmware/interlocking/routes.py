@@ -39,17 +39,23 @@ class Routes:
         self.entries = 0  # lines from which an entry is set
         self.calls = 0
         self.any_set = False
+        # Sections entered during a timed release, in sequence or not. Shared, so that both timers run alike.
+        self.entered_late = 0
 
     def step(self, healthy: bool, partner_wishes: int, road_closed: int, elapsed_ms: int) -> None:
         """`road_closed` are the crossing's approaches whose signal it has released."""
         sections = self._sections
-        self.held = self.wishes = self.entries = self.calls = straight = diverging = on_sight = 0
+        self.held = self.wishes = self.entries = self.calls = straight = diverging = on_sight = timed = 0
         self.any_set = False
         for block in self._blocks:
             block.exit_set = 0
         for route in self.each:
             if route.state and healthy:
                 route.bars &= sections.barred
+                if route.state == RELEASING:
+                    timed |= route.over
+                    self.entered_late |= sections.entered
+                    route.wait_for(self.entered_late)
                 route.step(sections.occupied, sections.entered, elapsed_ms)
             if route.state == PROCEED or route.state == CALLING_ON:
                 self._signal(route, healthy, partner_wishes, road_closed)
@@ -62,6 +68,7 @@ class Routes:
             if (state := route.released << 3 | route.state) != route.recorded:
                 route.recorded = state
                 self._journal.record(events.ROUTE, route.number, route.state, route.released)
+        self.entered_late &= timed
         self._points.hold(straight, diverging, on_sight)
 
     def _hold(self, route: Route) -> None:
@@ -126,8 +133,8 @@ class Routes:
         to_throw = wrong & ~points.hand if throws else 0
         worked_in = (route.barred_by | points.sections_of(to_throw)) & self._sections.barred
         return (
-            self._refusal_of_block(route, over_bars)
-            or (0 if over_bars else naming(refusals.BARRED, worked_in))
+            (0 if over_bars else naming(refusals.BARRED, worked_in))
+            or self._refusal_of_block(route, over_bars)
             or naming(refusals.LOCKED, wrong & points.held)
             or points.refusal_to_move(to_throw, self._sections.occupied, False)
             or naming(refusals.FAILED, to_throw & points.failed)
@@ -154,7 +161,8 @@ class Routes:
         return route.machines[0] & (self._points.wanted ^ route.diverging)
 
     def set(self, route: Route, over_bars: bool, throws: bool) -> None:
-        route.enter(PROCEED)
+        # Forced on to a line that is not free, it serves a call-on and must not clear by itself later.
+        route.enter(STOPPED if self._refusal_of_block(route, False) else PROCEED)
         route.bars = self._sections.barred if over_bars else 0
         if throws:
             self._points.throw(self._lying_wrong(route) & ~self._points.hand, False)

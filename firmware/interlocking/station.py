@@ -51,6 +51,7 @@ class Station:
         for block in self.blocks:
             locks.append((block, "linked_direction"))
             latches.append((block, "irregular"))
+        latches.append((self.routes, "entered_late"))
         self._pages = Pages(contacts, locks, latches, alarms)
         self._release_ms: int = table["release_ms"]
         self._usual_switches: int = table["switches"]

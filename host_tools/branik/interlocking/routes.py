@@ -53,6 +53,17 @@ def _exit_signal(station: "Station", section: str, signal: Signal) -> str | None
     return next((one.name for one in signals if one.kind == "exit"), None)
 
 
+def _passes_a_stop(station: "Station", signal: Signal, path: Path) -> bool:
+    """Whether a shunting move would pass another shunting signal, or a limit on its way out."""
+    passed = (one for section in path[1:-1] for one in station.signals_in(section, signal.direction))
+    for limit in (one for one in station.limit if one.section in path[:-1]):
+        km = sum(station.layout[limit.section].span_km) / 2
+        nearest = min(map(station.entry_of, station.line), key=lambda entry: abs(entry.km - km))
+        if nearest.direction != signal.direction:
+            return True
+    return any(one.kind == "shunt" for one in passed)
+
+
 def _ends_of(station: "Station", signal: Signal, path: Path) -> list[str]:
     """What a route from this signal that ran along this path would end at."""
     last = path[-1]
@@ -60,7 +71,8 @@ def _ends_of(station: "Station", signal: Signal, path: Path) -> list[str]:
         # The section in which an entry signal stands is beyond every shunting limit.
         outside = {station.entry_of(line).section for line in station.line}
         here = [last, *(limit.name for limit in station.limit if limit.section == last)]
-        return [] if outside & set(path) else [name for name in here if name in signal.to]
+        is_stopped = outside & set(path) or _passes_a_stop(station, signal, path)
+        return [] if is_stopped else [name for name in here if name in signal.to]
     if any(_exit_signal(station, section, signal) for section in path[1:-1]):
         return []
     if signal.kind == "entry":
@@ -170,6 +182,8 @@ def _conflict(one: Route, other: Route) -> str | None:
     shared = [name for name in (*one.sections, *one.overlap) if name in (*other.sections, *other.overlap)]
     if shared and not _continues(one, other) and not _continues(other, one):
         return f"section {shared[0]}"
+    if one.berth in other.sections and other.berth in one.sections:  # they face each other across a joint
+        return f"section {one.berth}"
     theirs = other.all_points
     for name, position in one.all_points.items():
         if theirs.get(name, position) != position:

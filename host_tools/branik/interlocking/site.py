@@ -1,5 +1,6 @@
 """A station's site file: its layout, its operators and its options."""
 
+import math
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self
@@ -26,6 +27,8 @@ from branik.interlocking.routes import RouteTable, derive
 from branik.textfile import Flag, Number, Refusal, Table, Text
 
 LEAST_RELEASE_S = 90
+LEAST_OVERLAP_RELEASE_S = 30
+HARDEST_BRAKING_MS2 = 1.5
 
 
 class Times(Table):
@@ -71,7 +74,8 @@ class Station(Table):
         default=True, description="A route throws its points. If false, it waits for the operator to."
     )
     bench_model: Flag = Field(
-        default=False, description="A station for test benches, whose timed release may be under 90 s."
+        default=False,
+        description="A station for test benches, whose times and braking may suit no real train.",
     )
     times: Times = Field(default_factory=Times, description="The interlocking's timers.")
     section: list[PlainSection] = Field(
@@ -145,14 +149,23 @@ class Station(Table):
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
-        if self.times.release_s < LEAST_RELEASE_S and not self.bench_model:
-            raise Refusal(
-                "times.release_s",
-                f"is too short for an approaching train to stop. Make it at least {LEAST_RELEASE_S}.",
-            )
+        if not self.bench_model:
+            self._lets_trains_stop()
         soundness.check(self)
         check_fit(self)  # which derives the routes, and so refuses what is ambiguous
         return self
+
+    def _lets_trains_stop(self) -> None:
+        least_m = math.ceil((self.line_speed_kmh / 3.6) ** 2 / (2 * HARDEST_BRAKING_MS2))
+        for key, value, least in (
+            ("times.release_s", self.times.release_s, LEAST_RELEASE_S),
+            ("times.overlap_release_s", self.times.overlap_release_s, LEAST_OVERLAP_RELEASE_S),
+            ("braking_m", self.braking_m, least_m),
+        ):
+            if value < least:
+                raise Refusal(
+                    key, f"is too short for an approaching train to stop. Make it at least {least}."
+                )
 
 
 def load_station(name_or_path: str | Path) -> Station:

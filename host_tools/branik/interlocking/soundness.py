@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from branik.interlocking.site import Station
 
 _ELEMENTS = ("section", "point", "derailer", "signal", "line", "limit", "crossing")
+_LEAST_BERTH_M = 10
 
 
 def _rows(station: "Station", *tables: str) -> Iterator[tuple[str, Any]]:
@@ -40,7 +41,8 @@ def _called(row: PlainSection | Point) -> str:
 
 def check(station: "Station") -> None:
     """In this order, since each step relies on those before it."""
-    for step in (_names, _joints, _geometry, _one_piece, _places, _derailers, _lines, _signals_serve_lines):
+    track = (_names, _joints, _geometry, _one_piece, _places, _derailers)
+    for step in (*track, _lines, _signals_serve_lines, _crossings):
         step(station)
 
 
@@ -205,6 +207,12 @@ def signal_key(station: "Station", signal: Signal) -> str:
 
 def _distances(station: "Station", key: str, line: Line, entry: Signal, distant: Signal) -> None:
     way = entry.direction
+    if metres(station.layout.joint_km(line.section, entry.section), entry.km, way) < _LEAST_BERTH_M:
+        raise Refusal(
+            f"{signal_key(station, entry)}.km",
+            f"a train that waits at entry signal {entry.name} would not be seen there. Begin section "
+            f"{entry.section} at least {_LEAST_BERTH_M} m before it.",
+        )
     if (distance_m := metres(distant.km, entry.km, way)) < station.braking_m:
         raise Refusal(
             f"{signal_key(station, distant)}.km",
@@ -247,3 +255,22 @@ def _signals_serve_lines(station: "Station") -> None:
                 f"{row.name} is not in the station: section {row.section} holds trains from the line. Move "
                 "it to a section behind the entry signal.",
             )
+
+
+def _crossings(station: "Station") -> None:
+    """Only a route calls for the road, so no train may end its route, wait or run beside one there."""
+    for key, row in _rows(station, "crossing"):
+        for signal in station.signal:
+            if signal.section == row.section:
+                raise Refusal(
+                    f"{key}.section",
+                    f"crossing {row.name} shares section {row.section} with signal {signal.name}, so a train "
+                    "could move over the road without a route. Give it a section of its own.",
+                )
+        for other in station.layout.sections.values():
+            if other.name != row.section and other.span_km[0] < row.km < other.span_km[1]:
+                raise Refusal(
+                    f"{key}.km",
+                    f"the road of crossing {row.name} crosses {other.name} too, where no route closes it. "
+                    "Move it to where the station has one track.",
+                )

@@ -108,7 +108,7 @@ def test_routes_that_may_stand_together_share_no_rail_and_agree_on_every_point()
                 assert one.all_points | other.all_points == other.all_points | one.all_points
 
 
-NO_EXITS_UP = {"D1": None, "D2": None, "2V": None, "2L": None}
+NO_EXITS_UP = {"D1": None, "D2": None, "2V": None, "2L": None, "LC": None}
 BEYOND_THE_LOOP = {"signal": [{"name": "D", "kind": "exit", "section": "EB", "km": 0.6, "direction": "up"}]}
 ISLAND = {"section": [{"name": "X", "km": [0.1, 0.2]}]}
 
@@ -136,7 +136,16 @@ ISLAND = {"section": [{"name": "X", "km": [0.1, 0.2]}]}
         (NO_EXITS_UP, {}, "no track leads from signal A to an exit signal"),
         ({"LC": {"section": "LE", "km": 0.8}}, {}, "LC is not in the station"),
         ({}, {"overlap_m": 200}, "the overlap beyond signal D1 reaches section PB"),
+        ({"LC": {"section": "T1", "km": 0.5}}, {}, "crossing LC shares section T1 with signal C1"),
+        ({"2V": None, "2L": None, "LC": {"section": "SPUR", "km": 0.57}}, {}, "crossing LC crosses 3 too"),
+        (
+            {"A": {"km": 0.269}, "PsA": {"km": 0.06}},
+            {},
+            "a train that waits at entry signal A would not be seen",
+        ),
         ({}, {"bench_model": False}, "times.release_s: is too short"),
+        ({}, {"bench_model": False, "times": {"overlap_release_s": 29}}, "overlap_release_s: is too short"),
+        ({}, {"bench_model": False, "times": {}, "braking_m": 92}, "braking_m: is too short.* at least 93"),
         (
             {"trainee": {"password_hash": "secret"}},
             {},
@@ -147,6 +156,38 @@ ISLAND = {"section": [{"name": "X", "km": [0.1, 0.2]}]}
 def test_an_unsound_layout_is_refused_with_the_element_named(changed, elements, more, message):
     with pytest.raises(UserError, match=f"mine.toml: .*{message}"):
         changed(LIPA, elements, **more)
+
+
+def test_an_entry_and_the_exit_that_faces_it_conflict_with_no_section_between_them(changed):
+    halt = dict.fromkeys(["EA", "1", "2", "3", "T2", "SPUR", "EB", "C2", "D2", "2V", "2L", "LC"])
+    halt |= {"PA": {"up": "T1"}, "PB": {"down": "T1"}, "T1": {"km": [0.31, 0.67], "down": "PA", "up": "PB"}}
+    conflicts = changed(LIPA, halt).routes.conflicts
+    assert (set(conflicts["A-D1"]), set(conflicts["D1-E"])) == ({"C1-W", "B-C1"}, {"B-C1"})
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {
+            "signal": [
+                {
+                    "name": "2D",
+                    "kind": "shunt",
+                    "section": "T2",
+                    "km": 0.41,
+                    "direction": "down",
+                    "to": ["EA"],
+                }
+            ]
+        },
+        {"limit": [{"name": "L", "section": "T2"}]},
+    ],
+)
+def test_a_shunting_route_passes_no_shunting_signal_and_no_limit(changed, more):
+    further = {"2L": {"to": ["EA"]}}
+    assert "2L-EA" in changed(LIPA, further).routes.routes
+    with pytest.raises(UserError, match="no track inside the shunting limits leads from signal 2L to EA"):
+        changed(LIPA, further, more)
 
 
 def test_avoid_settles_an_ambiguous_route(changed):

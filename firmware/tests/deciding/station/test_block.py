@@ -311,6 +311,19 @@ def test_a_confirmation_ends_with_the_next_exit_or_a_fault(confirming, name, val
     assert not end.word & COMPLETE
 
 
+def test_a_confirmation_needs_the_link_and_ends_with_it():
+    line = Line()
+    line.occupy(LINE, LINE)
+    line.far.confirm_complete()
+    line.is_cut = True
+    line.run()
+    assert (line.far.word & COMPLETE, line.far.refusal_to_confirm()) == (0, refusals.NO_LINK)
+
+
+def test_no_emergency_change_is_taken_while_neither_end_has_a_direction():
+    assert Line(start=False).near.refusal_to_ask(EMERGENCY) == refusals.NO_DIRECTION
+
+
 def test_the_line_is_not_free_while_a_train_stands_at_the_far_entry_signal():
     line = Line()
     line.near.exit_set = EXIT_SET

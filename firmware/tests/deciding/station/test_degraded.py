@@ -71,6 +71,45 @@ def test_a_train_is_called_on_to_a_failed_line_over_a_protected_route():
     assert yard.aspect("C1") == 12
 
 
+def test_a_route_that_is_forced_on_to_an_occupied_line_does_not_clear_by_itself():
+    yard = Yard()
+    yard.do("bar_section", "EA")
+    yard.neighbours[0] = IDLE_INWARD | block_word.OCCUPIED
+    yard.run()
+    assert yard.why_not("set_route", "C1-W") == "work bars section EA"
+    yard.do("force_route", "C1-W")
+    yard.neighbours[0] = IDLE_INWARD
+    yard.settle()
+    assert yard.aspect("C1") == 3
+
+
+def test_a_timed_release_waits_afresh_for_a_train_beyond_a_failed_section():
+    yard = Yard()
+    yard.occupy("EA")
+    for _ in range(2):
+        yard.do("set_route", "A-D1")
+        yard.do("release_route", "A-D1")
+        yard.run(1, 9000)
+        yard.occupy("1")
+        yard.run(1, 9000)
+        assert yard.is_set("A-D1")
+        yard.run(2, 1000)
+        assert (yard.is_set("A-D1"), yard.logic.routes.entered_late) == (False, 0)
+        yard.vacate("1")
+
+
+def test_both_systems_restart_a_timed_release_for_what_one_alone_has_seen():
+    yard = Yard(systems=2)
+    yard.do("set_route", "A-D1")
+    yard.do("release_route", "A-D1")
+    yard.run(100)
+    route = yard.route("A-D1")
+    yard.logic.routes.entered_late = route.path[-1]
+    yard.run(3)
+    left_ms = [system.logic.routes.each[route.number].left_ms for system in yard.systems]
+    assert min(left_ms) > 9800
+
+
 def test_no_route_is_forced_against_the_direction():
     yard = Yard()
     yard.neighbours[0] = block_word.HEALTHY | block_word.OUTWARD

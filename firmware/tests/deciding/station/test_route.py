@@ -100,16 +100,16 @@ def test_beyond_a_failed_section_each_further_one_starts_a_timed_release_afresh_
         route.enter(RELEASING)
         for occupied in (FIRST | SECOND, FIRST | TRACK):
             assert route.after(899) == RELEASING
-            route.sees(occupied)
+            route.wait_for(occupied & ~FIRST)
         route.after(899)
-        route.sees(FIRST | SECOND, FIRST, FIRST | OVERLAP)
+        route.wait_for(SECOND | OVERLAP)
         assert route.after(1) == UNSET
 
 
 def test_any_section_of_the_route_starts_a_timed_release_afresh():
     route = Run(RELEASING, path=[OVERLAP, FIRST, 1], over=FIRST | 1)
     route.after(899)
-    route.sees(1)
+    route.wait_for(1)
     assert route.after(899) == RELEASING
 
 

@@ -32,7 +32,8 @@ _LABELS = {
 }
 # What the operator takes on, where the interlocking no longer proves it.
 _CAUTIONS = {
-    "force_route": "People may be working in a barred section. A line that is not free allows only call-on.",
+    "force_route": "People may be working in a barred section. A line that is not free allows only call-on, "
+    "and a train on it may be coming this way.",
     "release_route": "Its points are free in {times.release_s:g} s, wherever its train is.",
     "call_on": "For up to {times.call_on_s:g} s a train may pass at 20 km/h, on to track not proved clear.",
     "force_point": "A vehicle on it would derail.",
