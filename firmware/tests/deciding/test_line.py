@@ -148,3 +148,13 @@ def test_a_byte_that_looks_like_a_mark_in_every_frame_does_not_keep_it_out_of_st
                 del ends.uarts[0][0].received[:2]
         heard.append(ends.lines[0].link.up)
     assert (heard[5], heard[-1]) == (False, True)
+
+
+def test_a_lost_line_slips_by_a_byte_although_every_frame_begins_with_a_mark():
+    ends = Ends()
+    near, ends.uarts[1][0].is_cut = ends.uarts[0][0], True
+    while not near.revivals:
+        ends.beat()
+    near.received += b"\xc8" * 12
+    ends.beat()
+    assert 1 <= near.waiting() < 12 - 9

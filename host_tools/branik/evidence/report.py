@@ -1,6 +1,7 @@
 """The evidence as one page or as JSON, with the files that reproduce its findings."""
 
 import platform
+import zlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,13 @@ from typing import Any
 import tomli_w
 from markupsafe import Markup
 
-from branik import __version__
+from branik import __version__, applications
 from branik.evidence.part import Cell, Finding, Settings, Table
 from branik.evidence.runner import Outcome
-from branik.image.contents import contents
+from branik.image.contents import as_source, sources
 from branik.pictures import page
 from branik.pictures.output import write_whole
 from branik.scenario import Scenario
-from branik.site import load_site
 
 _SHORT_NAME = 24
 NO_BOARDS = "Nothing here ran on physical boards. Each part names what ran the firmware."
@@ -125,8 +125,9 @@ class Report:
 
 
 def firmware_checksum() -> str:
-    """Of the controller's sources, so that it does not depend on a bench's compiler."""
-    return f"{contents(load_site('open-line'), 'A').firmware_crc:08x}"
+    """Of every application's sources, so that it does not depend on a bench's compiler."""
+    paths = sorted({"main.py", *(path for name in applications.names() for path in sources("A", name))})
+    return f"{zlib.crc32(b''.join(as_source(path)[1] for path in paths)):08x}"
 
 
 def shown(cell: Cell) -> str:

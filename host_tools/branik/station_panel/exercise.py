@@ -18,6 +18,7 @@ def exercise(stand: Stand, panel: PanelSite, measure: Callable[[SimulatedPair, f
     session = StandSession(stand, site, with_panel=False)
     assert session.world.lineside
     session.world.lineside.join(pair)
+    session.has_panel = True  # this one, which is commissioned with the crossing
     stand.wait_for_boot(pair)
     session.commission()
     rows = [{"do": "set_route", "target": s.approach} for s in site.rail_side.dependent_signal]

@@ -9,8 +9,9 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
+from branik import rail_side
 from branik.motion import head_pulses
-from branik.scenario import Scenario, Train
+from branik.scenario import Command, Scenario, Train
 from branik.site import Site, Track
 
 SPEED_KMH = 160
@@ -78,6 +79,14 @@ def _short_track(track: Track) -> Track:
             "branch": branches,
         }
     )
+
+
+def routes(site: Site) -> Scenario:
+    """Sets every route, since a train that waits at its signal would never be protected."""
+    commands = [
+        Command(at_s=0, do="set_route", target=approach) for approach in rail_side.signals_of(site, False)
+    ]
+    return Scenario.model_construct(site=site, duration_s=1, command=commands)
 
 
 def head_changes(site: Site) -> list[tuple[float, int]]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from branik import applications
 from branik.applications import Installation
+from branik.bench import plan
 from branik.bench.conditions import Conditions, Picos
 from branik.bench.emulated.picos import EmulatedPicos
 from branik.bench.pair import SimulatedPair
@@ -148,6 +149,8 @@ def _play(bench: SimulatedBench, session: Session, progress: Progress) -> tuple[
     start_s, duration_s = bench.clock_s() + _LEAD_S, changes[-1][0] + _REOPENING_S
     bench.tell(start_s, "A", "measure", True)
     bench.tell(start_s + duration_s, "A", "measure", False)
+    for step in plan.sabotage_steps(load.routes(session.site)):
+        session.sabotage(session.soonest_s(_LEAD_S) + step.t, *step[1:])
     for t, damped in changes:
         for system in ("A", "B"):
             bench.tell(start_s + t, system, "damped", damped)
