@@ -185,3 +185,20 @@ print(*[len(value) for value in ring.__dict__.values() if isinstance(value, byte
     )
     (size,) = words_before(pico, "bytes")
     assert int(size) <= RING_BYTES + 512
+
+
+def test_the_usb_port_goes_on_sending_as_the_timer_wraps(boot):
+    pico = boot("""
+import sys, time
+time.sleep_ms(50)
+print("ready")
+sys.stdin.read(1)
+for _ in range(600):
+    sys.stdout.write("x")
+print(" done")
+""")
+    words_before(pico, "ready")
+    mcu = pico.pico.mcu
+    mcu.timer._epoch_nanos = mcu.clock.nanos - 1000.0 * (2**32 - 2000)
+    pico.write(b"g")
+    assert words_before(pico, "done", 100) == ["x" * 600]

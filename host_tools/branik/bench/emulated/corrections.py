@@ -11,6 +11,7 @@ from typing import Any
 
 from rp2040py.peripherals import pio_registers
 from rp2040py.peripherals.peripheral import BasePeripheral
+from rp2040py.peripherals.usb import INTR_DEV_SOF, SOF_RD
 from rp2040py.rp2040 import RP2040
 from rp2040py.usb.cdc import USBCDC
 from rp2040py.utils.fifo import FIFO
@@ -25,6 +26,7 @@ _RANDOM_BIT = 0x1C
 _IN_BUFFER_CONTROL = 0x80
 _AVAILABLE = 1 << 10
 _PACKET_US = 100
+_FRAME_NS = 1_000_000
 
 
 class _RingOscillator(BasePeripheral):
@@ -135,6 +137,9 @@ class UsbHost:
     CPU without end. A real one stays silent.
 
     Correction: it takes every packet at once. A real one leaves it in the chip while no program reads.
+
+    Correction: it sends no start of frame. The runtime's workaround for erratum RP2040-E15 holds a packet
+    back until the next one, and would then never send again.
     """
 
     def __init__(self, mcu: RP2040) -> None:
@@ -151,6 +156,10 @@ class UsbHost:
         self._start_transfer = controller.dpram_updated
         controller.on_endpoint_read = self._note_room
         controller.dpram_updated = self._buffer_written  # type: ignore[method-assign]
+        self._read_register = controller.read_uint32
+        controller.read_uint32 = self._register_read  # type: ignore[method-assign]
+        self._frame_alarm = mcu.clock.create_alarm(self._start_frame)
+        self._frame_alarm.schedule(_FRAME_NS)
 
     @property
     def is_connected(self) -> bool:
@@ -165,6 +174,20 @@ class UsbHost:
         if is_reading and self._held:
             held, self._held = self._held, None
             self._start_transfer(*held)
+
+    def _start_frame(self) -> None:
+        controller = self._controller
+        self._frame_alarm.schedule(_FRAME_NS)
+        if self.is_connected:
+            controller._sof_frame_number += 1
+            controller._int_raw |= INTR_DEV_SOF
+            controller.check_interrupts()
+
+    def _register_read(self, offset: int) -> int:
+        if offset == SOF_RD:
+            self._controller._int_raw &= ~INTR_DEV_SOF
+            self._controller.check_interrupts()
+        return self._read_register(offset)
 
     def _note_room(self, endpoint: int, size: int) -> None:
         if endpoint:
