@@ -121,9 +121,11 @@ def test_the_panels_counters_outlast_its_power_and_its_lamps_are_checked(pair):
 def test_a_cut_delayed_or_garbled_link_never_shows_healthy_or_releases_a_signal(pair):
     threats = [("line_cut", "A"), ("line_delay", "B"), ("line_garble", "all"), ("line_repeat", "A")]
     threats += [("line_crossed", "all")]
-    faults = [fault(*threat, 2.5 + 2.6 * n, 3.7 + 2.6 * n) for n, threat in enumerate(threats)]
+    # With no link at all the barriers rise, and must be down again before the next release.
+    starts_s = [2.5, 5.1, 7.7, 12.3, 14.9]
+    faults = [fault(*threat, at_s, at_s + 1.2) for at_s, threat in zip(starts_s, threats, strict=True)]
     route = [command("set_route", 0, "1.left")]
-    result = pair.play(14.2, site=station("route", release_after_s=1), fault=faults, command=route)
+    result = pair.play(16.2, site=station("route", release_after_s=1), fault=faults, command=route)
     for own in faults:
         before_s, late_s = own["at_s"], own["at_s"] + 0.25
         assert (result.value_at("signal.1.left", before_s), result.value_at("panel.healthy", before_s)) == (
