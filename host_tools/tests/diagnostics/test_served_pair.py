@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager
+from functools import partial
 
 import pytest
 from rich.console import Console
@@ -27,7 +28,10 @@ PATIENCE_S = 120
 @contextmanager
 def running(*words):
     command = [sys.executable, "-m", "branik", *words]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes, bufsize=0, preexec_fn=heed_ctrl_c) as process:
         try:
             yield process
         finally:
