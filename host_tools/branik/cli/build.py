@@ -24,7 +24,7 @@ def build(
     runtime: RuntimeOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the manifest as JSON alone.")] = False,
 ) -> None:
-    """Build the UF2 images of A, B and the rig, with a manifest of hashes."""
+    """Build the UF2 images of the systems and the rig, with a manifest of hashes."""
     from branik.base.applications import load_installation
     from branik.device.image.build import MANIFEST, build_all
     from branik.device.image.runtime import find_runtime

@@ -40,7 +40,7 @@ def console(
     ] = None,
     port_c: PortC = None,
 ) -> None:
-    """Show A beside B, live, and mark where they differ."""
+    """Show the systems side by side, live, and mark where they differ."""
     from rich.console import Console
 
     from branik.diagnostics.attach import connections

@@ -43,7 +43,7 @@ def flash(
     runtime: RuntimeOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")] = False,
 ) -> None:
-    """Flash A, B and the rig, and check what they then run."""
+    """Flash the systems and the rig, and check what they then run."""
     from branik.base.applications import load_installation
     from branik.device.bench_file import load_bench_file
     from branik.device.flash.flasher import Flasher

@@ -67,7 +67,7 @@ def log(
     ] = False,
     port_c: PortC = None,
 ) -> None:
-    """Download the journals of A and B, or open a saved one, and merge them by time."""
+    """Download the systems' journals, or open a saved one, and merge them by time."""
     from branik.base.output import check_writable, write_whole
     from branik.base.textfile import quoted, suggestion
     from branik.diagnostics.attach import connections

@@ -54,7 +54,7 @@ def run(
     ] = None,
     journal: Annotated[
         Path | None,
-        typer.Option(metavar="F.json", help="Save both systems' journals, for 'branik log'."),
+        typer.Option(metavar="F.json", help="Save the systems' journals, for 'branik log'."),
     ] = None,
 ) -> None:
     """Play a scenario against the pair and judge it."""

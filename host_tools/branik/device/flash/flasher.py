@@ -50,7 +50,7 @@ class Flasher:
         places = self._bench.places()
         if "rig" not in roles_of(self._site):
             if "rig" in only:
-                raise UserError(f"--only: the {self._site.application} has no rig. Give A or B.")
+                raise UserError(f"--only: the {self._site.application} has no rig. Give a system, such as A.")
             places.pop("rig", None)
         has_c = "C" in roles_of(self._site)
         if has_c != ("C" in places) and ("C" in only or not only):
@@ -83,7 +83,7 @@ class Flasher:
         if needs_key and (locked := self.waiting_for_the_key(jobs)):
             raise UserError(
                 f"{locked[0]}: it is running, and stops for flashing only while the service key is "
-                "turned. Protect the crossing by other means, turn the key, and flash again."
+                "turned. Protect the traffic by other means, turn the key, and flash again."
             )
         return jobs
 
@@ -176,6 +176,6 @@ class Flasher:
             with closing(usb.open_port(job.role, job.where)) as port:
                 if any(row["name"] == "wrong_strap" for row in ConsoleClient(port).ask("faults")):
                     raise UserError(
-                        f"{job.role}: wrong board: its role strap is the other system's, so it keeps the "
-                        "road closed. Move the strap, or correct the bench file and flash with --replace."
+                        f"{job.role}: wrong board: its role strap is another system's, so it stays in a "
+                        "fault. Move the strap, or correct the bench file and flash with --replace."
                     )

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import pytest
 from typer.testing import CliRunner
 
-from branik.apps.crossing.site import load_site
+from branik.base.applications import load_installation
 from branik.base.resources import FIRMWARE_DIR
 from branik.cli import app
 from branik.device import usb
@@ -256,12 +256,12 @@ class Desk:
         self.bench_file = folder / "bench.toml"
         self.describe(SERIAL_NUMBERS)
 
-    def describe(self, serial_numbers):
+    def describe(self, serial_numbers, site="test-track"):
         tables = (f"[{role}]\n" + f'serial_number = "{n}"\n' * bool(n) for role, n in serial_numbers.items())
-        self.bench_file.write_text('site = "test-track"\n' + "".join(tables))
+        self.bench_file.write_text(f'site = "{site}"\n' + "".join(tables))
 
     def files(self, role, site="test-track"):
-        return pico_contents(load_site(site), role).files
+        return pico_contents(load_installation(site), role).files
 
     def plug(self, role, files=None, serial_number=None, strap=None):
         files = self.files(role) if files is None else files

@@ -24,6 +24,7 @@ from branik.diagnostics.journal.download import download
 pytestmark = pytest.mark.emulated
 OLD, NEW = load_site("test-track"), load_site("bench-model")
 PATIENCE_S = 300
+ROLES = {"throat": "C"}
 
 
 class OnUsb:
@@ -55,9 +56,8 @@ class CutOff(Exception):
 
 @pytest.fixture
 def board(request, tmp_path, monkeypatch):
-    role, site = (
-        (request.param, OLD) if request.param in ("A", "rig") else ("A", load_installation(request.param))
-    )
+    name = request.param
+    role, site = (name, OLD) if name in ("A", "rig") else (ROLES.get(name, "A"), load_installation(name))
     runtime = local_runtime()
     if runtime is None:
         pytest.skip("needs the stock MicroPython UF2: set BRANIK_RUNTIME")
@@ -123,22 +123,22 @@ def test_the_rig_stops_without_a_key_and_loses_its_stale_files(board):
 
 
 @pytest.mark.parametrize(
-    ("board", "name"), [(name, name) for name in ("station-panel", "djakovo")], indirect=["board"]
+    ("board", "name"), [(name, name) for name in ("station-panel", "djakovo", "throat")], indirect=["board"]
 )
 def test_another_application_is_updated_by_the_same_command_and_only_with_its_key_turned(board, name):
-    site = load_installation(name).model_copy(update={"name": "Renamed"})
-    bench = BenchFile.model_validate({"site": site, "A": {"port": board.port.name}, "B": {}})
+    role, site = ROLES.get(name, "A"), load_installation(name).model_copy(update={"name": "Renamed"})
+    bench = BenchFile.model_validate({"site": site, "A": {}, "B": {}} | {role: {"port": board.port.name}})
     tool = flasher.Flasher(bench, site)
     with pytest.raises(UserError, match="service key"):
-        tool.survey(["A"])
+        tool.survey([role])
     lines = application_of(site).board(site).lines("inputs")
     with board.lock:
         board.pico.set_inputs(sum(1 << bit for line, bit in lines.items() if "service" in line))
         board.pico.run_for(200_000)
-    (job,) = jobs = tool.survey(["A"])
+    (job,) = jobs = tool.survey([role])
     tool.carry_out(jobs, None, lambda *_: None)
     assert job.changes.written == ["site.json", "image.json"]
-    assert job.after.runs(pico_contents(site, "A"))
+    assert job.after.runs(pico_contents(site, role))
 
 
 @pytest.mark.parametrize("board", ["kit"], indirect=True)

@@ -12,6 +12,7 @@ from branik.device import usb
 from branik.device.flash import blank, flasher
 
 A_AND_B = {"A": "e66000000000000a", "B": "e66000000000000b"}
+THREE = A_AND_B | {"C": "e66000000000000d"}
 
 
 def outdated(desk, role="A"):
@@ -217,13 +218,13 @@ def test_a_uf2_is_copied_only_to_one_certain_board(desk, drives, options, messag
 def boot_rom(desk, monkeypatch):
     """Starts a board with that serial number once the whole UF2 is on its drive."""
 
-    def arrange(serial_number):
+    def arrange(serial_number, role="A", files=None):
         drive, copy = desk.mount(), blank.copy_uf2
 
         def copy_and_start(*arguments):
             copy(*arguments)
-            if serial_number and (drive / "branik.uf2").read_bytes() == b"A" * 200_000:
-                desk.plug("A", serial_number=serial_number)
+            if serial_number and (drive / "branik.uf2").read_bytes() == role.encode() * 200_000:
+                desk.plug(role, files, serial_number)
 
         monkeypatch.setattr(blank, "copy_uf2", copy_and_start)
 
@@ -236,6 +237,31 @@ def test_a_blank_board_gets_its_uf2_and_tells_its_serial_number(desk, boot_rom):
     desk.plug("B")
     boot_rom("E660123412341234")
     assert 'Add under [A]: serial_number = "e660123412341234"' in desk.flash()
+
+
+def test_a_counters_three_systems_are_updated_with_the_key_and_c_alone_leaves_the_others_running(desk):
+    desk.describe(THREE, "throat")
+    picos = [desk.plug(role, desk.files(role, "block-west"), THREE[role]) for role in THREE]
+    with pytest.raises(UserError, match="service key"):
+        desk.flash()
+    desk.key_is_turned = True
+    desk.flash("--only", "c")
+    assert [is_untouched(pico) for pico in picos] == [True, True, False]
+    boards = json.loads(desk.flash("--json"))["boards"]
+    assert [(one["method"], one["verified"]) for one in boards] == [("mpremote", True)] * 2 + [("none", True)]
+    assert [pico.files for pico in picos] == [desk.files(role, "throat") for role in THREE]
+    assert '"role": "C"' in desk.branik("boards", "--json")
+
+
+def test_a_blank_board_takes_the_place_of_c_and_its_straps_are_checked(desk, boot_rom):
+    desk.describe(THREE, "throat")
+    others = [desk.plug(role, desk.files(role, "throat")) for role in "AB"]
+    boot_rom(THREE["C"], "C", desk.files("C", "throat"))
+    assert "C: checked" in desk.flash()
+    assert all(map(is_untouched, others))
+    desk.picos[2].strap = "A"
+    with pytest.raises(UserError, match="C: wrong board: its role strap"):
+        desk.flash()
 
 
 @pytest.mark.parametrize(
