@@ -82,7 +82,7 @@ def test_nothing_that_a_host_does_by_accident_changes_the_cycle(pair, abuses):
         then, now = before[system], vital_signs(session, system)
         assert now["boot"] == then["boot"]
         assert now["longest_gap_ms"] <= max(then["longest_gap_ms"], CYCLE_MS + 2)
-        assert now["worst_work_ms"] <= max(then["worst_work_ms"], 0.9 * CYCLE_MS)  # the console's share
+        assert now["worst_work_ms"] <= max(then["worst_work_ms"], CYCLE_MS / 2)
         noticed = {"own_output": "echoes_ignored", "stalled_reader": "stalled_cycles"}.get(abuse, "refusals")
         assert now[noticed] > then[noticed] or (abuse == "stalled_reader" and not saboteur)
     kinds = {entry.kind for entry in recorded_since(pair, marked)}

@@ -241,6 +241,16 @@ def test_an_overflow_is_journalled_where_the_records_are_missing():
     assert [(record.kind, record.a) for record in stored(journal)] == expected
 
 
+def test_a_download_or_a_long_queue_asks_for_more_of_the_cycle():
+    journal = Board().start()
+    journal.is_being_downloaded = True
+    assert [journal.is_pressed(), journal.is_pressed()] == [True, False]
+    for _ in range(QUEUE_RECORDS // 2 + 1):
+        assert not journal.is_pressed()
+        journal.record(8)
+    assert journal.is_pressed()
+
+
 def test_busy_counters_do_not_starve_the_records():
     journal = Board().start()
     journal.record(8)

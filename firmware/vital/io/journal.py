@@ -72,6 +72,7 @@ class Journal:
         self.capacity = self._slots - 1
         self.next_sequence = 0
         self.waiting = 0
+        self.is_being_downloaded = False
         self.lost = 0
         self.boots = 0
         # Days and milliseconds apart, since their sum would soon need the heap.
@@ -130,6 +131,12 @@ class Journal:
             self.record(WRITE_FAILED, 0, self._failures)
             self._failures = 0
         return self.waiting > 0 or counters.changed
+
+    def is_pressed(self) -> bool:
+        """Whether a download has gone on since the last call, or the queue is over half full."""
+        is_being_downloaded = self.is_being_downloaded
+        self.is_being_downloaded = False
+        return is_being_downloaded or (self.ok and self.waiting > QUEUE_RECORDS // 2)
 
     def counter(self, index: int) -> int:
         return self.counters.values[index]

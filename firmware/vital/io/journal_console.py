@@ -141,6 +141,7 @@ class Commands:
         sequence = self._page_start + index
         if sequence < journal.next_sequence - journal.capacity:  # overwritten while the reader dawdled
             return
+        journal.is_being_downloaded = self._page_end - sequence > PAGE_RECORDS  # not a look at the newest
         record = journal.read(sequence)
         if record:
             _encode(self._encoded, record, len(record), _BASE64)

@@ -36,6 +36,10 @@ if TYPE_CHECKING:
 
 
 _JOURNAL_WRITE_US = const(1500)
+_OVERRUN_US = const(900)  # how far their last step may run past its deadline
+# A cycle is crowded if deciding leaves them less than an eighth of it. Each counts up, and each other down.
+_CROWDED_OVER = const(6)
+_CROWDED_MOST = const(32)
 _STARVED_CYCLES = const(16)  # journal and console get a turn after this many, however long the cycle
 
 
@@ -59,7 +63,10 @@ class System:
         )
         self.console = Console(board.port, clock)
         self.cycle_us: int = image.site["cycle_ms"] * 1000
-        self._spare_until_us: int = image.site["spare_until_us"]  # how far into the cycle they may work
+        # How far into the cycle journal and console may work: as a rule, and when that is not enough.
+        self._usual_share_us = self.cycle_us // 2 - _OVERRUN_US
+        self._long_share_us: int = image.site["spare_until_us"]
+        self._crowded_cycles = 0
         self._starved_cycles = 0
         self.cycles = 0
         self.last_work_us = 0
@@ -99,7 +106,8 @@ class System:
             elapsed_ms = clock.ticks_diff(started, counted) // 1000
             counted = clock.ticks_add(counted, elapsed_ms * 1000)
             self._vital_work(application, elapsed_ms)
-            self._spare_work(application, clock.ticks_add(started, self._spare_until_us))
+            share_us = self._share_us(clock.ticks_diff(clock.ticks_us(), started))
+            self._spare_work(application, clock.ticks_add(started, share_us))
             now = clock.ticks_us()
             self._keep_statistics(clock.ticks_diff(now, started), elapsed_ms)
             due = clock.ticks_add(due, self.cycle_us)
@@ -129,6 +137,17 @@ class System:
         # Only a cycle that has come all this way keeps the gate open and the watchdog quiet.
         board.show_life(self._output_check.may_drive)
         pair.send(application.vote, application.next_page() if pair.page_is_due() else 0)
+
+    def _share_us(self, deciding_us: int) -> int:
+        """Nothing that a host does by accident may make a cycle's work longer than half its period."""
+        if self._usual_share_us - deciding_us > self.cycle_us >> 3:
+            if self._crowded_cycles:
+                self._crowded_cycles -= 1
+        elif self._crowded_cycles < _CROWDED_MOST:
+            self._crowded_cycles += 1
+        if self.journal.is_pressed() or self._crowded_cycles > _CROWDED_OVER:
+            return self._long_share_us
+        return self._usual_share_us
 
     def _spare_work(self, application: "Application", deadline: int) -> None:
         left_us = clock.ticks_diff(deadline, clock.ticks_us())

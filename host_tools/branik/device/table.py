@@ -9,7 +9,7 @@ from branik.device.causes import all_causes
 
 CYCLE_MS = 20  # unless an application sets its own
 
-# Of the period. Journal and console begin no step later, and their longest fits in the rest.
+# Of the period. Even with their long share, journal and console begin no step later: the longest must fit.
 _SPARE_UNTIL_PERCENT = 80
 
 
