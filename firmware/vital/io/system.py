@@ -64,7 +64,7 @@ class System:
         self.console = Console(board.port, clock)
         self.cycle_us: int = image.site["cycle_ms"] * 1000
         # How far into the cycle journal and console may work: as a rule, and when that is not enough.
-        self._usual_share_us = self.cycle_us // 2 - _OVERRUN_US
+        self._usual_share_us: int = self.cycle_us // 2 - _OVERRUN_US
         self._long_share_us: int = image.site["spare_until_us"]
         self._crowded_cycles = 0
         self._starved_cycles = 0
