@@ -6,8 +6,9 @@ from itertools import product
 from math import inf, log
 
 from branik.apps.crossing.outfit import Outfit
-from branik.apps.crossing.site import Detection, RoadSignals, load_site
+from branik.apps.crossing.site import RoadSignals, load_site
 from branik.apps.crossing.table.road import THERMOMETER_RANGE_C
+from branik.apps.shared.detection import Detection
 from tools.drawings.additions import SMALLEST
 from tools.drawings.parts import TRIM_RESISTORS, Bench, chips_needed, is_contact
 from tools.drawings.supply import budget

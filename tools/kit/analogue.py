@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from branik.apps.crossing.site import load_site
-from branik.apps.crossing.table import SAMPLE_HZ, detection_table
+from branik.apps.crossing.table import detection_table
+from branik.apps.shared.detection import SAMPLE_HZ
 from branik.device import kit
 from tools.kit.netlist import Netlist
 from tools.reference import table

@@ -25,3 +25,7 @@ def refuse_idle_key(table: Table, key: str, is_used: bool, need: str) -> None:
     name = key.rpartition(".")[2]
     if getattr(table, name) != type(table).model_fields[name].default and not is_used:
         raise Refusal(key, f"has no effect without {need}. Remove the key, or add that.")
+
+
+def ms(seconds: float) -> int:
+    return round(seconds * 1000)

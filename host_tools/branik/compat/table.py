@@ -88,6 +88,7 @@ MOVED = {
     "schema": "branik.apps.schema",
     "served": "branik.diagnostics.served",
     "site": "branik.apps.crossing.site",
+    "site.detection": "branik.apps.shared.detection",
     "site.units": "branik.base.units",
     "site_key": "branik.base.site_key",
     "spans": "branik.base.spans",
@@ -131,7 +132,11 @@ NAMES = {
     "cli.schema": {_KEPT: "Kind"},
     "drawings.chips": {"tools.drawings.chips": "darlingtons=driver_chip"},
     "drawings.parts": {"tools.drawings.parts": "has_darlington=has_driver"},
-    "fault_kinds": {"branik.bench.faults": "BUS_USELESS SAMPLER_FAULTS", _KEPT: "Target"},
+    "fault_kinds": {
+        "branik.apps.shared.faults": "HARMLESS_PAUSE_S PARTNER_DEADLINE_S WATCHDOG_S",
+        "branik.bench.faults": "BUS_USELESS SAMPLER_FAULTS",
+        _KEPT: "Target",
+    },
     "evidence.station.planted": {"branik.evidence.interlocking.mistakes": "Plant=Mistake"},
     "interlocking.desk.panel": {"branik.apps.interlocking.page.view": "StationPanel=View"},
     "interlocking.plant.faults": {"branik.bench.faults": "Kind=FaultKind"},
@@ -147,7 +152,11 @@ NAMES = {
         "branik.apps.crossing.judge.lowering": "CLOCK_ERROR PRE_RING_TOLERANCE_S",
         _KEPT: "lights_lead_barriers_down trains_are_protected",
     },
-    "panel.desk": {"branik.apps.crossing.page.controls": "Desk=Controls"},
+    "motion": {"branik.apps.shared.motion": "Leg Motion"},
+    "panel.desk": {
+        "branik.apps.crossing.page.controls": "Desk=Controls",
+        "branik.web.live.orders": "read_order",
+    },
     "panel.panel": {
         "branik.apps.crossing.page.view": "Panel=View virtual_panel=virtual_view watching_panel=watching_view"
     },
@@ -156,10 +165,16 @@ NAMES = {
     "pictures.lanes": {_KEPT: "TimeAxis", "branik.web.colours": "BLUE GREEN GREY RED PURPLE=VIOLET"},
     "pictures.report": {"branik.apps.shared.report": "rules_table verdict"},
     "pictures.vcd": {"branik.apps.crossing.vcd": "run_vcd"},
-    "scenario": {"branik.apps.shared.scenario": "Drift MAX_DURATION_S MAX_SPEED_KMH"},
+    "scenario": {
+        "branik.apps.shared.scenario": "Drift MAX_DURATION_S MAX_SPEED_KMH",
+        "branik.apps.shared.trains": "Influence Sensors",
+    },
     "station_panel.check": {_KEPT: "print_panel=check"},
     "station_panel.site": {"branik.apps.crossing.rail_side": "panel_lamps"},
-    "table": {"branik.device.table": "rig_table"},
+    "table": {
+        "branik.apps.shared.detection": "SAMPLE_HZ SPIKE_FILTER_US wheel_sample",
+        "branik.device.table": "rig_table",
+    },
     "timeline": {_KEPT: "print_result print_verdict rows_table"},
 }
 

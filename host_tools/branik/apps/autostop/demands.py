@@ -8,7 +8,7 @@ from branik.apps.autostop.faults import BUTTONS, OWN_FAULTS
 from branik.apps.autostop.scenario import Fault, Scenario
 from branik.apps.autostop.site import ACKNOWLEDGE_S, IDLE_MA, IDLE_TOLERANCE, SHORTEST_DIP_MS, TRIP_MA
 from branik.apps.autostop.trace import Dip, Trace
-from branik.apps.crossing.faults import HARMLESS_PAUSE_S, PARTNER_DEADLINE_S
+from branik.apps.shared.faults import HARMLESS_PAUSE_S, PARTNER_DEADLINE_S
 from branik.base.spans import Span, intersect, merge
 from branik.base.systems import BUSES
 from branik.bench.faults import BUS_USELESS, SAMPLER_FAULTS

@@ -5,7 +5,8 @@ from typing import Any
 from branik.apps.autostop import site as rules
 from branik.apps.autostop.board import SOURCES, board
 from branik.apps.autostop.site import Vehicle
-from branik.apps.crossing.table.road import REFERENCE_TOLERANCE_MV, ms
+from branik.apps.shared.detection import REFERENCE_TOLERANCE_MV
+from branik.base.units import ms
 from branik.device.table import platform_table
 
 CYCLE_MS = 20

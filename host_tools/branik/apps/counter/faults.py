@@ -2,10 +2,16 @@
 
 from branik.apps.counter.site import CounterSite
 from branik.apps.counter.table import board
-from branik.apps.crossing import faults as crossing
-from branik.bench.faults import LINE_FAULTS, PLATFORM_FAULTS, SAMPLER_FAULTS, FaultKind, platform_targets
+from branik.apps.shared.faults import HEAD_FAULTS
+from branik.bench.faults import (
+    LINE_FAULTS,
+    PAIR_FAULTS,
+    PLATFORM_FAULTS,
+    SAMPLER_FAULTS,
+    FaultKind,
+    platform_targets,
+)
 
-HEAD_FAULTS = {name: kind for name, kind in crossing.FAULT_KINDS.items() if kind.target == "head"}
 SIGHT_FAULTS = {
     "channel_open": FaultKind("head's channel", "One system reads nothing, such as `A.head.1.H`."),
     "channel_short": FaultKind("head's channel", "One system reads full scale."),
@@ -17,7 +23,7 @@ FAULT_KINDS = {
     **HEAD_FAULTS,
     **SIGHT_FAULTS,
     "contacts_welded": FaultKind("system", "All of the system's voting contacts stay closed."),
-    **{name: crossing.FAULT_KINDS[name] for name in sorted(SAMPLER_FAULTS | {"output_stuck"})},
+    **{name: PAIR_FAULTS[name] for name in sorted(SAMPLER_FAULTS | {"output_stuck"})},
     **PLATFORM_FAULTS,
     **{name: kind for name, kind in LINE_FAULTS.items() if name != "line_crossed"},
     "far_power_off": FaultKind("far system", "That system of the unit at the line's other end has no power."),

@@ -1,7 +1,7 @@
 """What the counter's records say."""
 
 from branik.apps.counter.table import board
-from branik.apps.crossing import journal as crossing
+from branik.apps.shared.journal import section_state
 from branik.base import firmware_modules
 from branik.diagnostics.journal.meanings import Context, Dialect, Meaning, Value
 from branik.diagnostics.journal.records import Record
@@ -42,7 +42,7 @@ def _learnt(record: Record, context: Context) -> Meaning:
 DIALECT = Dialect(
     "counter",
     readers={
-        "section": crossing.DIALECT.readers["section"],
+        "section": section_state,
         "passage": _passage,
         "command": _command,
         "learnt": _learnt,

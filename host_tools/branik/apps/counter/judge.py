@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from branik.apps.counter.faults import FAULT_KINDS, HEAD_FAULTS
+from branik.apps.counter.faults import FAULT_KINDS
 from branik.apps.counter.motion import Wheels
 from branik.apps.counter.plant import Trace
 from branik.apps.counter.scenario import Fault, Scenario
 from branik.apps.counter.site import Section
 from branik.apps.shared.expectations import unmet
+from branik.apps.shared.faults import HEAD_FAULTS
 from branik.base.result import Event, ExcusedLapse, Result, Violation
 from branik.base.spans import Span, complement, containing, intersect, merge, subtract, widen
 from branik.base.systems import buses_of

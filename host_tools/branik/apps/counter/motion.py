@@ -4,8 +4,8 @@ import math
 
 from branik.apps.counter.scenario import Scenario
 from branik.apps.counter.site import Section
-from branik.apps.crossing.motion import Motion
-from branik.apps.crossing.site import HEAD_OFFSET_M
+from branik.apps.shared.detection import HEAD_OFFSET_M
+from branik.apps.shared.motion import Motion
 from branik.base.spans import Span, merge
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 
-from branik.apps.counter.faults import HEAD_FAULTS, SIGHT_FAULTS
+from branik.apps.counter.faults import SIGHT_FAULTS
 from branik.apps.counter.motion import Wheels
 from branik.apps.counter.scenario import Fault, Scenario
 from branik.apps.counter.site import CounterSite
 from branik.apps.counter.table import board
+from branik.apps.shared.faults import HEAD_FAULTS
 from branik.apps.shared.scenario import KEY_S
 from branik.base import firmware_modules
 from branik.base.errors import UserError

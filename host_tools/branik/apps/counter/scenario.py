@@ -8,8 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from branik.apps.counter.faults import FAULT_KINDS, targets
 from branik.apps.counter.site import CounterSite, Section
-from branik.apps.crossing import train as crossing
-from branik.apps.crossing.scenario import Sensors
+from branik.apps.shared import trains
 from branik.apps.shared.scenario import (
     MAX_ROWS,
     BaseFault,
@@ -22,6 +21,7 @@ from branik.apps.shared.scenario import (
     require_rising_times,
     require_signals,
 )
+from branik.apps.shared.trains import Sensors
 from branik.base.result import Value
 from branik.base.site_key import site_named_in
 from branik.base.spans import Span
@@ -34,13 +34,13 @@ class Train(Table):
     name: Text | None = Field(default=None, max_length=100, description="What notes call the train.")
     axles_m: list[Annotated[Number, Field(ge=0, le=50_000)]] = Field(
         min_length=1,
-        max_length=crossing.MAX_AXLES,
+        max_length=trains.MAX_AXLES,
         description="Rising distances behind the first axle, starting with 0.",
     )
-    speed_kmh: Annotated[list[tuple[Time, Speed]], BeforeValidator(crossing.as_rows)] = Field(
+    speed_kmh: Annotated[list[tuple[Time, Speed]], BeforeValidator(trains.as_rows)] = Field(
         min_length=1,
         max_length=MAX_ROWS,
-        json_schema_extra=crossing.or_one_speed,
+        json_schema_extra=trains.or_one_speed,
         description="One speed, or [[time_s, speed], ...]. Positive runs towards rising positions.",
     )
     start_m: Position = Field(
@@ -55,7 +55,7 @@ class Train(Table):
 
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:
-        crossing.require_axles(None, self.axles_m)
+        trains.require_axles(None, self.axles_m)
         require_rising_times(self.speed_kmh)
         return self
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from branik.apps.crossing.site.detection import Detection
+from branik.apps.shared.detection import Detection
 from branik.base.systems import THREE_SYSTEMS
 from branik.base.textfile import Number, Refusal, Table, Text, quoted, suggestion
 

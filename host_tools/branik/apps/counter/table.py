@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from branik.apps.counter.site import CounterSite
-from branik.apps.crossing.table import heads_table
+from branik.apps.shared.detection import heads_table
 from branik.base import firmware_modules
 from branik.device import table as boards
 from branik.device import wiring

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from branik.apps.crossing import board_parts, rail_side
 from branik.apps.crossing.site import Site
+from branik.apps.shared.faults import HEAD_FAULTS
 from branik.base.systems import BUSES, SYSTEMS
 from branik.bench.faults import (
     BOARD_FAULTS,
@@ -17,11 +18,7 @@ from branik.bench.faults import (
 from branik.device import wiring
 from branik.device.board_parts import chips, registers
 
-WATCHDOG_S = 0.5
-HARMLESS_PAUSE_S = 0.03
-
 # The specification's table: both fault relays are down within these times.
-PARTNER_DEADLINE_S = 0.2
 HEAD_DEADLINE_S = 0.3
 BARRIER_DEADLINE_S = 0.5
 SAMPLER_DEADLINE_S = 1.0
@@ -31,10 +28,7 @@ CIRCUIT_DEADLINE_S = 1.5  # supplies and door; boom lamps and heaters while they
 
 
 FAULT_KINDS = {
-    "head_open": FaultKind("head", "The loop carries no current."),
-    "head_short": FaultKind("head", "The loop is shorted."),
-    "head_stuck": FaultKind("head", "The head stays at idle current under a wheel."),
-    "head_spike": FaultKind("head", "The head reads damped with no wheel.", needs_end=True),
+    **HEAD_FAULTS,
     **PAIR_FAULTS,
     "lamp_open": FaultKind("lamp", "The lamp carries no current."),
     "lamp_stuck_on": FaultKind("lamp", "The lamp carries current all the time."),

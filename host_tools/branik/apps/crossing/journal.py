@@ -1,5 +1,6 @@
 """What the crossing's records say, by the firmware's own definitions."""
 
+from branik.apps.shared.journal import section_state
 from branik.base import firmware_modules
 from branik.diagnostics.journal.meanings import Context, Dialect, Meaning, Value
 from branik.diagnostics.journal.records import Record
@@ -11,13 +12,7 @@ _STEP = 0.0625  # a current must have moved by this much of its band to be drift
 
 _events = firmware_modules.load("crossing.events")
 _PHASES = words(firmware_modules.load("crossing.sequence").PHASES)
-_STATES = words(firmware_modules.load("detection.section").STATES)
 _keys = firmware_modules.load("crossing.keys")
-
-
-def _section(record: Record, context: Context) -> Meaning:
-    name, state = context.names.of("section", record.subject), pick(_STATES, record.a)
-    return Meaning(name, f"section {name} {state}", {"state": state, "axles": record.b})
 
 
 def _phase(record: Record, context: Context) -> Meaning:
@@ -126,7 +121,7 @@ def _current(record: Record, context: Context) -> Meaning:
 DIALECT = Dialect(
     "crossing",
     readers={
-        "section": _section,
+        "section": section_state,
         "phase": _phase,
         "command": _command,
         "protected": _protected,

@@ -1,14 +1,13 @@
 """A scenario file: trains, faults, an operator's commands and expectations, on one site."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from branik.apps.crossing import rail_side
 from branik.apps.crossing.faults import FAULT_KINDS, targets
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.train import MAX_AXLES
 from branik.apps.crossing.train import Train as Train
 from branik.apps.shared.scenario import (
     KEY_S,
@@ -21,6 +20,7 @@ from branik.apps.shared.scenario import (
     require_name,
     require_signals,
 )
+from branik.apps.shared.trains import MAX_AXLES, Sensors
 from branik.base.kinds import Kind, expecting
 from branik.base.resources import SCENARIOS_DIR
 from branik.base.result import Value
@@ -28,7 +28,6 @@ from branik.base.site_key import site_named_in
 from branik.base.systems import SYSTEMS
 from branik.base.terminal import plain
 from branik.base.textfile import (
-    Number,
     Refusal,
     Table,
     Text,
@@ -38,12 +37,6 @@ from branik.base.textfile import (
 )
 
 FORCED_KEY_S = 0.5  # the forced reset takes two steps
-
-Influence = Annotated[Number, Field(ge=50, le=1000)]
-_INFLUENCE = {"type": "number", "minimum": 50, "maximum": 1000}
-_ONE_OR_TWO = WithJsonSchema(
-    {"anyOf": [_INFLUENCE, {"type": "array", "items": _INFLUENCE, "minItems": 2, "maxItems": 2}]}
-)
 
 
 def signal_values(site: Site) -> dict[str, tuple[Value, ...]]:
@@ -71,20 +64,6 @@ def fitted_signals(site: Site) -> list[str]:
         *(["boom_lamps"] if barriers and barriers.boom_lamps else []),
         *(["heater"] if barriers and barriers.heaters else []),
     ]
-
-
-class Sensors(Table):
-    influence_mm: Annotated[tuple[Influence, Influence], _ONE_OR_TWO] = Field(
-        default=(220, 220),
-        description="The length of rail over which a wheel damps a head: one number, or [H, L]. Real "
-        "wheels give 150 to 350.",
-    )
-    noise_ma: Number = Field(default=0.15, ge=0, le=5, description="Noise on the loop currents, one sigma.")
-
-    @field_validator("influence_mm", mode="before")
-    @classmethod
-    def _one_length_serves_both_heads(cls, value: object) -> object:
-        return value if isinstance(value, list | tuple) else (value, value)
 
 
 class Fault(BaseFault):

@@ -1,8 +1,5 @@
 """A scenario's train: axle by axle and metre by metre, or by kind, side and speed as in a timetable."""
 
-import tomllib
-from functools import cache
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -10,60 +7,18 @@ from pydantic import Field, field_validator, model_validator
 from branik.apps.crossing.site import Site
 from branik.apps.shared.scenario import (
     MAX_ROWS,
-    MAX_SPEED_KMH,
     Speed,
     Time,
     require_name,
     require_rising_times,
 )
-from branik.base.resources import SITES_DIR
-from branik.base.textfile import Number, Refusal, Table, Text, quoted
+from branik.apps.shared.trains import MAX_AXLES, as_rows, or_one_speed, require_axles, standard_trains
+from branik.base.textfile import Number, Refusal, Table, Text
 
-MAX_AXLES = 20_000
 STRIKE_IN_S = 1.0
 _LEAST_RUN_UP_M = 2  # clear of the heads, however slow the train
 # A key that `placed` works out. It is never None in a loaded scenario.
 _WORKED_OUT: Any = None
-
-
-@cache
-def standard_trains() -> dict[str, list[float]]:
-    """Axle positions, by name."""
-    bundled = tomllib.loads((SITES_DIR.parent / "trains.toml").read_text(encoding="utf-8"))
-    return {name: train["axles_m"] for name, train in bundled.items()}
-
-
-def or_one_speed(schema: dict[str, Any]) -> None:
-    rows = {key: schema.pop(key) for key in list(schema) if key not in ("title", "description")}
-    schema["anyOf"] = [{"type": "number", "minimum": -MAX_SPEED_KMH, "maximum": MAX_SPEED_KMH}, rows]
-
-
-def as_rows(value: object) -> object:
-    """One speed is held throughout."""
-    if isinstance(value, list | tuple):
-        return value
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= MAX_SPEED_KMH:
-        raise ValueError(
-            f"{quoted(value)} is no speed. Write a number up to {MAX_SPEED_KMH}, without quotes or a "
-            "unit, or [[time_s, speed], ...]."
-        )
-    return [(0, value)]
-
-
-def require_axles(kind: str | None, axles_m: list[float]) -> None:
-    if (kind is None) == (axles_m is None):
-        slip = "is missing" if kind is None else "does not go with kind"
-        raise Refusal("axles_m", f'{slip}. Give either axles_m or a kind, such as "suburban".')
-    if kind is not None:
-        require_name("kind", kind, standard_trains(), "kind of train")
-        return
-    if axles_m[0] != 0:
-        raise Refusal("axles_m", "must start with 0. Measure each axle from the first one.")
-    for ahead, behind in pairwise(axles_m):
-        if behind <= ahead:
-            raise Refusal(
-                "axles_m", f"{behind:g} follows {ahead:g}. Give rising distances from the first axle."
-            )
 
 
 class Train(Table):

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from markupsafe import Markup
 
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.scenario import Scenario
 from branik.apps.crossing.site import Track
+from branik.apps.shared.motion import Motion
 from branik.base.spans import Span, clip, merge
 from branik.web.axis import LEFT_PX, Axis, drawn, rounded
 from branik.web.chart import legend

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise, takewhile
 from typing import Any
 
-from branik.apps.crossing.table.road import ms
 from branik.apps.interlocking.elements import OPPOSITE, Direction, metres
 from branik.apps.interlocking.flank import Flank
 from branik.apps.interlocking.numbering import Numbering, mask
 from branik.apps.interlocking.route import Route
 from branik.apps.interlocking.routes import SHUNTING_KMH
 from branik.apps.interlocking.site import Station
+from branik.base.units import ms
 
 APPROACHES = ("up", "down")  # of a level crossing, by the way that their trains run
 _OVERSPEED = 1.25  # a train that is faster than this, times the line speed, releases nothing

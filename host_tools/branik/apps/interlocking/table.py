@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from branik.apps.crossing.table.road import ms
 from branik.apps.interlocking import passwords
 from branik.apps.interlocking.numbering import KINDS, Numbering, mask, orders
 from branik.apps.interlocking.route_rows import APPROACHES, RouteRows
 from branik.apps.interlocking.site import Station
 from branik.apps.interlocking.wires import INPUT_WORDS, OUTPUT_WORDS, serial_links
+from branik.base.units import ms
 from branik.device import wiring
 from branik.device.table import lines_table, platform_table, system_wiring
 

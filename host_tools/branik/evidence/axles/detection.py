@@ -14,7 +14,8 @@ import numpy as np
 
 from branik.apps.crossing.scenario import Scenario
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.table import crossing_table, wheel_sample
+from branik.apps.crossing.table import crossing_table
+from branik.apps.shared.detection import wheel_sample
 from branik.bench.virtual import MICROPYTHON, micropython_version
 from branik.device.image.compiler import compiler_for
 from branik.device.image.contents import as_source, contents

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.scenario import Fault, Scenario
-from branik.apps.crossing.site import HEAD_OFFSET_M, Site
+from branik.apps.crossing.site import Site
+from branik.apps.shared.detection import HEAD_OFFSET_M
+from branik.apps.shared.motion import Motion
 from branik.apps.shared.scenario import MAX_ROWS
 
 SLOWEST_KMH, FASTEST_KMH = 0.2, 350

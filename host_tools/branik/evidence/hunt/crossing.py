@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from branik.apps.crossing import rail_side
 from branik.apps.crossing.faults import FAULT_KINDS, LOAD_FAULTS, targets
 from branik.apps.crossing.judge import judge_run
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.scenario import Command, Scenario
 from branik.apps.crossing.site import REACTION_S, Site
+from branik.apps.shared.motion import Motion
 from branik.base.result import Violation
 from branik.device.image.contents import as_source
 from branik.evidence.crossing.flaws import Flaw

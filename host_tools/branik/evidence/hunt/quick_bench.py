@@ -20,7 +20,8 @@ from branik.apps.crossing.faults import LOAD_FAULTS
 from branik.apps.crossing.plant.cabinet import Cabinet
 from branik.apps.crossing.plant.lineside import Lineside
 from branik.apps.crossing.scenario import Command, Scenario
-from branik.apps.crossing.table import SAMPLE_HZ, Table, crossing_table
+from branik.apps.crossing.table import Table, crossing_table
+from branik.apps.shared.detection import SAMPLE_HZ
 from branik.apps.station_panel.site import PanelSite
 from branik.apps.station_panel.table import panel_table
 from branik.base import firmware_modules

@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from branik.apps.crossing.motion import Motion, head_pulses, position_m
+from branik.apps.crossing.motion import head_pulses, position_m
 from branik.apps.crossing.scenario import Scenario, Train
+from branik.apps.shared.motion import Motion
 from branik.base.spans import containing
 
 

@@ -2,8 +2,9 @@
 
 import pytest
 
-from branik.apps.crossing.motion import Motion, idle_notes
+from branik.apps.crossing.motion import idle_notes
 from branik.apps.crossing.scenario import Scenario, load_scenario
+from branik.apps.shared.motion import Motion
 from branik.base.errors import UserError
 
 TRAIN = 'kind = "suburban"\nside = "left"\nspeed_kmh = 120\n'

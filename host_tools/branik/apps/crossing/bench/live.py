@@ -15,12 +15,12 @@ from branik.apps.crossing.bench.choice import virtual_bench
 from branik.apps.crossing.bench.session import Session, no_wire
 from branik.apps.crossing.bench.simulated import SimulatedBench
 from branik.apps.crossing.faults import FAULT_KINDS
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.plant.world import Conditions
 from branik.apps.crossing.scenario import Fault, Scenario
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.train import standard_trains
+from branik.apps.shared.motion import Motion
 from branik.apps.shared.scenario import MAX_DURATION_S, MAX_SPEED_KMH
+from branik.apps.shared.trains import standard_trains
 from branik.base.errors import UserError
 from branik.base.systems import SYSTEMS
 from branik.base.textfile import quoted, suggestion, validate

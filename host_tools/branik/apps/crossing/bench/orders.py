@@ -5,7 +5,7 @@ import shlex
 from branik.apps.crossing.bench.live import HELD_KEY_S, LivePair
 from branik.apps.crossing.faults import FAULT_KINDS
 from branik.apps.crossing.scenario import load_scenario
-from branik.apps.crossing.train import standard_trains
+from branik.apps.shared.trains import standard_trains
 from branik.base.errors import UserError
 from branik.base.textfile import quoted, suggestion
 

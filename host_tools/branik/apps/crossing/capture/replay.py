@@ -12,8 +12,9 @@ from branik.apps.crossing.capture.options import CaptureError, Options
 from branik.apps.crossing.capture.reader import Progress, read_blocks
 from branik.apps.crossing.capture.sensor import Findings, Sensor
 from branik.apps.crossing.capture.timebase import Timebase
-from branik.apps.crossing.site import HEAD_OFFSET_M, Site
+from branik.apps.crossing.site import Site
 from branik.apps.crossing.table import detection_table
+from branik.apps.shared.detection import HEAD_OFFSET_M
 from branik.base.errors import UserError
 from branik.base.kinds import Kind, expecting
 from branik.base.terminal import plain

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from branik.apps.crossing.capture.options import Floats
-from branik.apps.crossing.table import Table, wheel_sample
+from branik.apps.crossing.table import Table
+from branik.apps.shared.detection import wheel_sample
 from branik.base import firmware_modules
 from branik.device.causes import all_causes
 

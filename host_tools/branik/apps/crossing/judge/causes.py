@@ -11,6 +11,7 @@ from branik.apps.crossing.judge.facts import BOOT_S, Facts
 from branik.apps.crossing.judge.lamp_causes import circuit_causes, lamp_causes
 from branik.apps.crossing.motion import head_pulses
 from branik.apps.crossing.site import BarrierPair
+from branik.apps.shared.faults import HARMLESS_PAUSE_S, PARTNER_DEADLINE_S
 from branik.apps.shared.scenario import KEY_S
 from branik.base.recording import RIG_POLL_S
 from branik.base.spans import Span, complement, containing, first_from, intersect, merge, subtract, widen
@@ -43,7 +44,7 @@ def must_be_down(seen: Facts, causes: list[Cause]) -> list[Span]:
 def _systems(seen: Facts) -> Iterator[Cause]:
     for system in SYSTEMS:
         for span in seen.out_of_action[system]:
-            by_s = due_s(span, kinds.PARTNER_DEADLINE_S)
+            by_s = due_s(span, PARTNER_DEADLINE_S)
             yield Cause(f"the loss of system {system}", *span, by_s, BOOT_S, loses_counts=True)
         for span in seen.injected(*SAMPLER_FAULTS, target=system):
             by_s = due_s(span, kinds.SAMPLER_DEADLINE_S)
@@ -66,8 +67,8 @@ def _boards(seen: Facts) -> Iterator[Cause]:
 def _link(seen: Facts) -> Iterator[Cause]:
     useless = (seen.injected(*BUS_USELESS, target=bus) for bus in BUSES)
     for span in reduce(intersect, useless):
-        if span[1] - span[0] > kinds.HARMLESS_PAUSE_S:
-            by_s = due_s(span, kinds.PARTNER_DEADLINE_S)
+        if span[1] - span[0] > HARMLESS_PAUSE_S:
+            by_s = due_s(span, PARTNER_DEADLINE_S)
             yield Cause("the loss of both buses", *span, by_s, 1.0)
 
 

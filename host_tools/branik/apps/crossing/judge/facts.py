@@ -6,11 +6,12 @@ from functools import reduce
 from itertools import pairwise
 
 from branik.apps.crossing import rail_side
-from branik.apps.crossing.faults import FAULT_KINDS, HARMLESS_PAUSE_S, RAIL_SIDE_FAULTS, WATCHDOG_S
+from branik.apps.crossing.faults import FAULT_KINDS, RAIL_SIDE_FAULTS
 from branik.apps.crossing.judge.board_effects import effects
 from branik.apps.crossing.scenario import Command, Scenario, fitted_signals
 from branik.apps.crossing.site import BarrierPair, Lamp, Point
 from branik.apps.crossing.site.rail_side import DependentSignal
+from branik.apps.shared.faults import HARMLESS_PAUSE_S, WATCHDOG_S
 from branik.apps.shared.scenario import KEY_S
 from branik.base.recording import RIG_POLL_S, Recording
 from branik.base.result import Event, Value

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from branik.apps.crossing.faults import WATCHDOG_S
 from branik.apps.crossing.judge import demands, invitations
 from branik.apps.crossing.judge.cause import Cause
 from branik.apps.crossing.judge.facts import SLACK_S, Facts
@@ -11,6 +10,7 @@ from branik.apps.crossing.judge.invitations import GLIMPSE_S, lasted_s
 from branik.apps.crossing.judge.rail_side import SPEED_TOLERANCE
 from branik.apps.crossing.judge.visits import Visit
 from branik.apps.crossing.site import BarrierPair, Barriers
+from branik.apps.shared.faults import WATCHDOG_S
 from branik.base.recording import RIG_POLL_S
 from branik.base.result import Violation
 from branik.base.spans import Span, complement, containing, first_from, intersect, merge, subtract, widen

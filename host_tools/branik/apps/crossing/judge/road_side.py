@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 
-from branik.apps.crossing.faults import BARRIER_DEADLINE_S, HARMLESS_PAUSE_S
+from branik.apps.crossing.faults import BARRIER_DEADLINE_S
 from branik.apps.crossing.judge import demands, excuses, invitations, waiting
 from branik.apps.crossing.judge.cause import Cause
 from branik.apps.crossing.judge.excuses import Excuse
@@ -13,6 +13,7 @@ from branik.apps.crossing.judge.facts import ALWAYS, SLACK_S, Facts
 from branik.apps.crossing.judge.invitations import lasted_s
 from branik.apps.crossing.judge.visits import Visit
 from branik.apps.crossing.site import Point
+from branik.apps.shared.faults import HARMLESS_PAUSE_S
 from branik.base.recording import RIG_POLL_S
 from branik.base.result import ExcusedLapse, Passage, Violation
 from branik.base.spans import Span, clip, containing, first_from, intersect, merge, subtract, widen

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.scenario import Scenario
-from branik.apps.crossing.site import HEAD_OFFSET_M, Route, Track
+from branik.apps.crossing.site import Route, Track
+from branik.apps.shared.detection import HEAD_OFFSET_M
+from branik.apps.shared.motion import Motion
 from branik.base.spans import Span, clip
 
 _OVER_M = 0.001

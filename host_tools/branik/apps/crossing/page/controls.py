@@ -4,7 +4,7 @@ import time
 from collections import deque
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Annotated, Literal, TypeVar, get_args
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -12,13 +12,10 @@ from branik.apps.crossing.bench.live import LivePair, TrainNow
 from branik.apps.crossing.page.words import FAULTS
 from branik.apps.crossing.scenario import Command, Scenario
 from branik.apps.crossing.site import Site
-from branik.base.errors import UserError
-from branik.base.terminal import plain
-from branik.base.textfile import Number, Table, Text, quoted
+from branik.base.textfile import Number, Table, Text
+from branik.web.live.orders import read_order
 from branik.web.live.watcher import MOST_EVENTS
 from branik.web.live.words import placed, spoken
-
-T = TypeVar("T")
 
 
 class _Train(Table):
@@ -54,19 +51,6 @@ class _Recover(Table):
 
 _Order = _Train | _Inject | _Mend | _Key | _Recover
 _ORDERS: TypeAdapter[_Order] = TypeAdapter(Annotated[_Order, Field(discriminator="order")])
-
-
-def read_order(orders: TypeAdapter[T], body: bytes) -> T:
-    try:
-        return orders.validate_json(body)
-    except ValidationError as error:
-        first = error.errors()[0]
-        key = first["loc"][-1] if first["loc"] else "order"
-        # No value is repeated, since it may be a password.
-        slip = {"missing": "is missing", "json_invalid": "cannot be read"}.get(first["type"], "does not fit")
-        if tag := first.get("ctx", {}).get("tag"):
-            slip = f"{quoted(tag)} is not known"
-        raise UserError(plain(f"{key}: {slip}.")) from None
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from branik.apps.crossing.page.roadside import roadside
 from branik.apps.crossing.page.words import FAULTS
 from branik.apps.crossing.rail_side import PREFIXES
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.train import standard_trains
 from branik.apps.shared.scenario import MAX_SPEED_KMH
+from branik.apps.shared.trains import standard_trains
 from branik.base.systems import SYSTEMS
 from branik.web.live.parts import choice, form, listing, live_mark, number, page, with_target
 from branik.web.live.words import spoken

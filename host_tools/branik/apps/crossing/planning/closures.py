@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from branik.apps.crossing.planning.delay import EARLY_S, delay_s
 from branik.apps.crossing.planning.entries import Entry
-from branik.apps.crossing.site import HEAD_OFFSET_M, REACTION_S, Site
+from branik.apps.crossing.site import REACTION_S, Site
+from branik.apps.shared.detection import HEAD_OFFSET_M
 from branik.base.spans import Span, merge
 
 # A wheel damps a point's nearer head this far from the point, with the usual 220 mm of influence.

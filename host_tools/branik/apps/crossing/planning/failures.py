@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from branik.apps.crossing import faults
 from branik.apps.crossing.site import Site
+from branik.apps.shared.faults import PARTNER_DEADLINE_S
 from branik.base.units import Severity
 
 
@@ -31,7 +32,7 @@ def _lamp_failures(site: Site) -> Iterator[Failure]:
 
 
 def _all_failures(site: Site) -> Iterator[Failure]:
-    yield Failure("partner or both buses lost", "fault", faults.PARTNER_DEADLINE_S)
+    yield Failure("partner or both buses lost", "fault", PARTNER_DEADLINE_S)
     yield Failure("head open or shorted; systems disagree", "fault", faults.HEAD_DEADLINE_S)
     if barriers := site.barriers:
         yield Failure("boom broken; barrier past its time", "fault", faults.BARRIER_DEADLINE_S)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from branik.apps.crossing.planning.delay import USUAL_ACCELERATION_MS2, USUAL_MAX_DELAY_S
 from branik.apps.crossing.planning.rules import road_point_m, strike_in_m
 from branik.apps.crossing.site import LEAST_RESERVE_S, LEAST_WARNING_S, Site
-from branik.apps.crossing.train import STRIKE_IN_S, standard_trains
+from branik.apps.crossing.train import STRIKE_IN_S
+from branik.apps.shared.trains import standard_trains
 from branik.base.textfile import Table, keys_of, table_of
 
 PRE_RING_S = 15

@@ -14,7 +14,7 @@ from branik.apps.crossing.planning.delay import LEAST_DELAYED_KMH
 from branik.apps.crossing.planning.entries import approaches
 from branik.apps.crossing.planning.spreadsheet import SUFFIXES, read_sheet
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.train import standard_trains
+from branik.apps.shared.trains import standard_trains
 from branik.base.errors import UserError
 from branik.base.kinds import Kind, expecting
 from branik.base.resources import TIMETABLES_DIR

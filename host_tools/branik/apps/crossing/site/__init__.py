@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 
 from branik.apps.crossing.site import kit_limits
 from branik.apps.crossing.site.barriers import BarrierPair, Barriers
-from branik.apps.crossing.site.detection import Detection
 from branik.apps.crossing.site.rail_side import RailSide
 from branik.apps.crossing.site.signals import Lamp, RoadSignals
-from branik.apps.crossing.site.track import HEAD_OFFSET_M, Point, Route, Track
+from branik.apps.crossing.site.track import Point, Route, Track
+from branik.apps.shared.detection import HEAD_OFFSET_M, Detection
 from branik.base.applications import load_installation
 from branik.base.textfile import Flag, Number, Refusal, Table, Text, quoted
 from branik.base.units import ROUNDING, Duration, Seconds, refuse_idle_key

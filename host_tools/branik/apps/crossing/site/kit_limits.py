@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from branik.apps.crossing.site.barriers import Barriers
-from branik.apps.crossing.site.detection import Detection
 from branik.apps.crossing.site.signals import RoadSignals
 from branik.apps.crossing.site.track import Track
+from branik.apps.shared.detection import Detection
 from branik.base.textfile import Refusal
 from branik.base.units import ROUNDING
 from branik.device import kit

@@ -11,7 +11,6 @@ from pydantic import Field, model_validator
 from branik.base.textfile import Flag, Number, Refusal, Table, Text, quoted
 from branik.base.units import ROUNDING, Position
 
-HEAD_OFFSET_M = {"H": -0.0625, "L": 0.0625}
 LEAST_SECTION_M = 5
 MAX_SECTION_POINTS = 8
 SIDES = ("left", "right")

@@ -4,25 +4,18 @@ import math
 from typing import Any
 
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.site.detection import Detection
 from branik.apps.crossing.table import guard, rail_side, road, tracks
-from branik.apps.crossing.table.road import REFERENCE_TOLERANCE_MV, ms
-from branik.device import table, wiring
+from branik.apps.shared.detection import (
+    heads_table,
+)
+from branik.base.units import ms
+from branik.device import table
 from branik.device.table import CYCLE_MS
 
 Table = dict[str, Any]
 
-SAMPLE_HZ = 320_000
-# Just under the shortest real pulse: 150 mm at 350 km/h is 1.54 ms.
-SPIKE_FILTER_US = 1400
 _LONG_CYCLE_MS = 27
 _WHEELS_A_SECOND = 15  # at one point; more than that wait for the next cycles
-
-
-def wheel_sample(current_ma: float, board: wiring.Sampling | None = None) -> float:
-    """What the 8-bit ADC reads for a loop current."""
-    values = (board or wiring.controller()).values
-    return current_ma * values.wheel_shunt_ohm * 256 / values.vref_mv
 
 
 def cycle_ms(site: Site) -> int:
@@ -33,45 +26,6 @@ def cycle_ms(site: Site) -> int:
 def detection_table(site: Site) -> Table:
     wheels_a_cycle = max(1, round(len(site.points()) * _WHEELS_A_SECOND * cycle_ms(site) / 1000))
     return heads_table(site.board(), len(site.heads()), site.detection, wheels_a_cycle)
-
-
-def heads_table(board: wiring.Sampling, heads: int, detection: Detection, wheels_a_cycle: int) -> Table:
-    """What the firmware's `detection` reads, in any application."""
-    multiplexer = board.multiplexer
-    each = len(multiplexer.head_channels)
-    all_off = (1 << multiplexer.count) - 1
-
-    def pins(number: int, channel: int) -> int:
-        return channel | (all_off ^ 1 << number) << 4
-
-    used = math.ceil(heads / each)
-    scan = [pins(head // each, multiplexer.head_channels[head % each]) for head in range(heads)]
-    references = []
-    for number in range(used):
-        for channel, millivolts in multiplexer.references_mv(number).items():
-            band = (millivolts - REFERENCE_TOLERANCE_MV, millivolts + REFERENCE_TOLERANCE_MV)
-            references.append([len(scan), *(edge * 256 // board.values.vref_mv for edge in band)])
-            scan.append(pins(number, channel))
-    scan += [pins(0, channel) for channel in multiplexer.lamp_channels]
-    slots = 16 << (used - 1).bit_length()  # the DMA ring of addresses must be a power of two
-    scan += [scan[-1]] * (slots - len(scan))
-
-    def band_of(level_ma: float) -> list[int]:
-        return [int(wheel_sample(level_ma + sign * detection.band_ma, board)) for sign in (-1, 1)]
-
-    return {
-        "sample_hz": SAMPLE_HZ,
-        "heads": heads,
-        "slots": slots,
-        "scan": scan,
-        "references": references,
-        "idle": band_of(detection.idle_ma),
-        "damped": band_of(detection.damped_ma),
-        "filter_sweeps": SPIKE_FILTER_US * SAMPLE_HZ // slots // 1_000_000,
-        "wheels_a_cycle": wheels_a_cycle,
-        "one_head_pulses": detection.one_head_pulses,
-        "full_scale_ua": board.values.vref_mv * 1000 // board.values.wheel_shunt_ohm,
-    }
 
 
 def crossing_table(site: Site) -> Table:

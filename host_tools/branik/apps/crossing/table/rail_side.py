@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from branik.apps.crossing.site import Site
-from branik.apps.crossing.table.road import ms
 from branik.base import firmware_modules
+from branik.base.units import ms
 from branik.device import table as boards
 from branik.device import wiring
 

@@ -6,12 +6,13 @@ from typing import Any
 from branik.apps.crossing.board_parts import meter_channels
 from branik.apps.crossing.site import Lamp, Site
 from branik.apps.crossing.site.barriers import Heaters, Load
+from branik.apps.shared.detection import REFERENCE_TOLERANCE_MV
+from branik.base.units import ms
 from branik.device import wiring
 from branik.device.causes import all_causes
 
 Table = dict[str, Any]
 
-REFERENCE_TOLERANCE_MV = 200
 THERMOMETER_RANGE_C = (-45, 100)
 
 # What each type of signal shows in each aspect: dark, proceed, leading, stop, stop when down, about to open.
@@ -26,10 +27,6 @@ _ASPECTS = {
     "red-green, flashing": ("", "green", "red", "{red}", "red", "red"),
     "traffic-light": ("", "green", "yellow", "red", "red", "red yellow"),
 }
-
-
-def ms(seconds: float) -> int:
-    return round(seconds * 1000)
 
 
 def _reading(millivolts: float) -> int:

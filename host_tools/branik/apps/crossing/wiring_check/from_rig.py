@@ -4,10 +4,10 @@ from collections import Counter
 
 import can
 
-from branik.apps.crossing.faults import WATCHDOG_S
 from branik.apps.crossing.wiring_check.findings import Finding, compare, locate
 from branik.apps.crossing.wiring_check.own_word import own_findings
 from branik.apps.crossing.wiring_check.probe import Probe, Stopped
+from branik.apps.shared.faults import WATCHDOG_S
 from branik.base.systems import BUSES, SYSTEMS
 from branik.device import wiring
 

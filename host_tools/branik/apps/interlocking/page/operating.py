@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from branik.apps.crossing.page.controls import read_order
 from branik.apps.interlocking.client import Operating
 from branik.apps.interlocking.commands import COMMANDS, Order, numbers_of
 from branik.apps.interlocking.page.consoles import Console
@@ -15,6 +14,7 @@ from branik.apps.interlocking.page.offers import effect
 from branik.apps.interlocking.site import Station
 from branik.base.errors import UserError
 from branik.base.textfile import Table, Text, Whole
+from branik.web.live.orders import read_order
 
 if TYPE_CHECKING:
     from branik.apps.interlocking.page.playground import Playground

@@ -10,7 +10,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, TypeAdapter
 
-from branik.apps.crossing.page.controls import read_order
 from branik.apps.interlocking.elements import SIGN
 from branik.apps.interlocking.faults import FAULTS, GROUND_WORK, fault_targets, targets
 from branik.apps.interlocking.passwords import matches
@@ -26,6 +25,7 @@ from branik.bench.pacing import Pacer
 from branik.bench.ports import SocketPort
 from branik.bench.stand import open_stand
 from branik.device.bench_file import Place
+from branik.web.live.orders import read_order
 from branik.web.live.watcher import MOST_EVENTS
 
 MOST_TRAINS = 8

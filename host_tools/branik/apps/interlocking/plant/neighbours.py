@@ -4,12 +4,12 @@ from collections import deque
 from types import SimpleNamespace
 from typing import Protocol
 
-from branik.apps.crossing.table.road import ms
 from branik.apps.interlocking.bare import Journal
 from branik.apps.interlocking.elements import SIGN, Line
 from branik.apps.interlocking.plant.field import Field
 from branik.apps.interlocking.plant.trains import Working
 from branik.base import firmware_modules
+from branik.base.units import ms
 
 _word = firmware_modules.load("interlocking.block_word")
 _road = firmware_modules.load("crossing_line.messages")

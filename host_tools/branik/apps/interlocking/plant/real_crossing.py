@@ -3,9 +3,10 @@
 from branik.apps.crossing.bench import plan
 from branik.apps.crossing.bench.on_stand import StandSession
 from branik.apps.crossing.scenario import Fault
-from branik.apps.crossing.site import HEAD_OFFSET_M, Site
+from branik.apps.crossing.site import Site
 from branik.apps.interlocking.plant.field import Field
 from branik.apps.interlocking.plant.trains import Train
+from branik.apps.shared.detection import HEAD_OFFSET_M
 from branik.base.systems import SYSTEMS
 from branik.bench.stand import Stand
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from branik.apps.crossing.faults import HARMLESS_PAUSE_S
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.scenario import Scenario, Train
 from branik.apps.crossing.site import Site, Track
-from branik.apps.crossing.train import standard_trains
+from branik.apps.shared.faults import HARMLESS_PAUSE_S
+from branik.apps.shared.motion import Motion
+from branik.apps.shared.trains import standard_trains
 from branik.base.systems import SYSTEMS
 
 _LONGEST_TRAIN_S = 7  # a standard train that would take longer to pass a point loses its last axles

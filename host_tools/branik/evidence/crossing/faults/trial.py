@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from random import Random
 
 from branik.apps.crossing.bench.session import Session
-from branik.apps.crossing.faults import BARRIER_DEADLINE_S, CIRCUIT_DEADLINE_S, FAULT_KINDS, HARMLESS_PAUSE_S
+from branik.apps.crossing.faults import BARRIER_DEADLINE_S, CIRCUIT_DEADLINE_S, FAULT_KINDS
 from branik.apps.crossing.judge import judge_run
 from branik.apps.crossing.judge.facts import Facts
 from branik.apps.crossing.judge.lamp_causes import dark_deadline_s
 from branik.apps.crossing.judge.rail_side import DROP_S
 from branik.apps.crossing.judge.visits import find_visits
 from branik.apps.crossing.scenario import Scenario
+from branik.apps.shared.faults import HARMLESS_PAUSE_S
 from branik.base.errors import UserError
 from branik.base.recording import RIG_POLL_S, Recording
 from branik.base.spans import Span, complement, containing, first_from, intersect, subtract

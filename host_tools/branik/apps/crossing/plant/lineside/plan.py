@@ -1,8 +1,8 @@
 """What a scenario's trains and signallers do to the rail side, as spans of a saboteur's orders."""
 
 from branik.apps.crossing import rail_side
-from branik.apps.crossing.motion import Motion
 from branik.apps.crossing.scenario import Scenario
+from branik.apps.shared.motion import Motion
 from branik.base.spans import Span
 
 
