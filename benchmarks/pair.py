@@ -142,7 +142,7 @@ def bench_speed() -> Iterator[Row]:
     marks: list[tuple[float, float]] = []
     record(played, progress=lambda t: marks.append((t, time.perf_counter())))
     times = (marks[-1][0] - marks[0][0]) / (marks[-1][1] - marks[0][1])
-    yield Row("The virtual bench, times real time", f"{times:.1f}", "10", times >= 10)
+    yield Row("The virtual bench, times real time", f"{times:.1f}", "25", times >= 25)
 
 
 def main() -> int:

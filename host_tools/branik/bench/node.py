@@ -1,24 +1,22 @@
-"""One simulated Pico with its board, as the bench sees it: a child process that speaks lines of JSON.
+"""One simulated Pico with its board, as the bench sees it: a child process.
 
-The first line in is its configuration. After that each side speaks in turn:
+The first message in has its configuration as an event. After that each side speaks in turn, as `sim.wire`
+lays down:
 
-    node:   [time at which it wants to run again, its events]
-    bench:  [time up to which it may run without asking, events for it]
-
-If the configuration has `length_first`, each line in comes after its length in eight digits.
+    node:   the time at which it wants to run again, and its events
+    bench:  the time up to which it may run without asking, and events for it
 """
 
-import json
 import subprocess
 import tempfile
 import threading
 from typing import Any
 
 from branik.base.errors import UserError
+from branik.bench.sim import wire
 
 Event = list[Any]
 NEVER_US = 1 << 60
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Node:
@@ -27,7 +25,6 @@ class Node:
         self.wake_us = NEVER_US
         self.inbox: list[Event] = []
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
-        self._length_first = config.get("length_first", False)
         self._lock = threading.Lock()
         # Its own session keeps a terminal's Ctrl-C from it. It ends with its input, so none is left behind.
         self._process = subprocess.Popen(
@@ -40,20 +37,19 @@ class Node:
         assert self._process.stdin
         assert self._process.stdout
         self._to_node, self._from_node = self._process.stdin, self._process.stdout
-        self._say(config)
+        self._say(0, [[0, "config", config]])
 
     def resume(self, free_until_us: int) -> None:
-        self._say((free_until_us, self.inbox))
+        self._say(free_until_us, self.inbox)
         self.inbox = []
 
     def collect(self) -> list[Event]:
         """Waits until it stops again."""
-        line = self._from_node.readline()
-        if not line:
-            raise self._died()
-        answer: tuple[int, list[Event]] = json.loads(line.decode())
-        self.wake_us = answer[0]
-        return answer[1]
+        try:
+            self.wake_us, events = wire.receive(self._from_node.read)
+        except EOFError:
+            raise self._died() from None
+        return events
 
     def kill(self) -> None:
         """Safe from another thread, which it frees from `collect`."""
@@ -67,10 +63,9 @@ class Node:
             stream.close()
         self._to_node.raw.close()  # type: ignore[attr-defined]  # without flushing into a dead pipe
 
-    def _say(self, message: object) -> None:
+    def _say(self, time_us: int, events: list[Event]) -> None:
         try:
-            line = _encode(message).encode() + b"\n"
-            self._to_node.write(b"%08d%s" % (len(line), line) if self._length_first else line)
+            self._to_node.write(wire.message(time_us, events))
             self._to_node.flush()
         except OSError:
             raise self._died() from None

@@ -196,15 +196,17 @@ class SimulatedPair:
 
     def _take(self, node: Node) -> None:
         role, simulation = node.role, self.simulation
-        for time_us, name, *arguments in node.collect():
-            if name == "frame":
-                number, can_id, data, outcome = arguments
+        for event in node.collect():
+            if event[1] == "frame":
+                time_us, _, number, can_id, data, outcome = event
                 bus = self._buses[wire := self._wired[role][number]]
-                bus.carry(role, (time_us, can_id, bytes(data)), outcome)
+                bus.carry(role, (time_us, can_id, data), outcome)
                 if outcome == SPOILT and not bus.is_cut:
                     partner = bus.partner_of[role]
                     self._send(partner, [time_us, "spoilt_frame", self._wired[partner].index(wire)])
-            elif name == "outputs":
+                continue
+            time_us, name, *arguments = event
+            if name == "outputs":
                 self._drive(role, time_us, *arguments)
             elif name == "serial":
                 simulation.spoke_us = max(simulation.spoke_us, time_us)
@@ -302,7 +304,7 @@ class SimulatedPair:
                     self._send(role, [latest_us, name, *arguments])
 
     def _deliver(self, bus: str, system: str, frame: Frame) -> None:
-        self._send(system, [frame[0], "frame", self._wired[system].index(bus), frame[1], list(frame[2])])
+        self._send(system, [frame[0], "frame", self._wired[system].index(bus), frame[1], frame[2], 0])
 
     def _monitor(self, bus: str, frame: Frame) -> None:
         self.on_frame(bus, frame)

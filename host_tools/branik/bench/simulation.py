@@ -3,8 +3,11 @@
 import heapq
 from collections.abc import Callable
 from itertools import count
+from operator import attrgetter
 
 from branik.bench.node import NEVER_US, Node
+
+_WAKE_US = attrgetter("wake_us")
 
 
 class Simulation:
@@ -22,12 +25,12 @@ class Simulation:
         heapq.heappush(self._agenda, (time_us, next(self._order), action))
 
     def next_us(self) -> int:
-        wake_us = min(node.wake_us for node in self.nodes) if self.nodes else NEVER_US
+        wake_us = min(map(_WAKE_US, self.nodes), default=NEVER_US)
         return min(wake_us, self._agenda[0][0]) if self._agenda else wake_us
 
     def step(self) -> None:
         """Does the next thing that is due."""
-        nodes = sorted(self.nodes, key=lambda node: node.wake_us)
+        nodes = sorted(self.nodes, key=_WAKE_US)
         due_us = nodes[0].wake_us if nodes else NEVER_US
         if self._agenda and self._agenda[0][0] <= due_us:
             due_us, _, action = heapq.heappop(self._agenda)

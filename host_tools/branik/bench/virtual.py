@@ -54,7 +54,7 @@ class VirtualPicos:
             )
         if version:
             self.runtime = f"micropython {version}"
-            self._command = [*MICROPYTHON, "-X", "heapsize=900K", "-c", _BOOT, str(Path(__file__).parent)]
+            self._command = [*MICROPYTHON, "-X", "heapsize=1500K", "-c", _BOOT, str(Path(__file__).parent)]
         else:
             self.runtime = f"cpython {platform.python_version()}"
             self._command = [sys.executable, "-B", "-m", "branik.bench.cpython_node"]
@@ -71,8 +71,4 @@ class VirtualPicos:
         return VirtualPicos(dict.fromkeys(roles_of(site), site), folder, self._interpreter, self._read)
 
     def launch(self, role: str) -> tuple[list[str], dict[str, Any]]:
-        return self._command, {
-            "folder": str(self._folder / role),
-            "heap_bytes": HEAP_BYTES,
-            "length_first": True,
-        }
+        return self._command, {"folder": str(self._folder / role), "heap_bytes": HEAP_BYTES}

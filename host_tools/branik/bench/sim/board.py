@@ -12,18 +12,14 @@ from .front_end import FrontEnd
 from .mcp2515 import Mcp2515Chip
 from .mcp3208 import MOST_HZ, Mcp3208Chip
 from .shift_registers import ClockedChain, SpiChain
+from .spi import Bus, Chip, Socket
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, Protocol
+    from typing import Any
 
     Event = list[Any]
-
-    class Device(Protocol):
-        def select(self, now_us: int) -> None: ...
-        def exchange(self, data: bytes) -> bytes: ...
-        def deselect(self, now_us: int) -> None: ...
 
 
 NEVER_US = 1 << 60
@@ -35,22 +31,25 @@ class Board:
         self.outbox: list[Event] = []
         self.next_event_us = NEVER_US
         self.inputs = 0
-        self._now_us = 0
+        self.selected_us = 0  # when a select line was last driven
+        self.buses = (Bus(), Bus())
         # What the Pico's own model wants to hear of; it adds to these.
         self.handlers: dict[str, Callable[[Event], None]] = {"inputs": self._set_inputs}
         self._events: list[Event] = []
-        self._devices: dict[int, tuple[int, Device, int]] = {}  # by select pin: bus, chip, fastest clock
-        self._selected: list[list[tuple[int, Device, int]]] = [[], []]
+        self._sockets: dict[int, Socket] = {}  # by select pin
         self._stuck_pins: dict[int, int] = {}
-        self._dead: list[Device] = []
+        self._dead: list[Chip] = []
 
     def receive(self, events: "list[Event]") -> None:
         queue = self._events
         for event in events:
-            place = len(queue)
-            while place and queue[place - 1][0] > event[0]:
-                place -= 1
-            queue.insert(place, event)
+            if not queue or queue[-1][0] <= event[0]:
+                queue.append(event)
+            else:
+                place = len(queue) - 1
+                while place and queue[place - 1][0] > event[0]:
+                    place -= 1
+                queue.insert(place, event)
         self.next_event_us = queue[0][0] if queue else NEVER_US
 
     def advance(self, now_us: int) -> None:
@@ -61,26 +60,17 @@ class Board:
         self.next_event_us = queue[0][0] if queue else NEVER_US
 
     def set_pin(self, gpio: int, level: int, now_us: int) -> None:
-        """Call on a change only. Select lines have pull-ups, so a pin that floats is high."""
-        entry = self._devices.get(gpio)
-        if entry and not level and self.next_event_us <= now_us:
-            self.advance(now_us)
-        if gpio in self._stuck_pins:
-            if entry is None:
-                return
-            level = self._stuck_pins[gpio]
-        if entry is None:
+        """Call on a change only."""
+        if gpio in self._sockets:
+            self._sockets[gpio].drive(level, now_us)
+        elif gpio not in self._stuck_pins:
             self._other_pin(gpio, level, now_us)
-            return
-        self._now_us = now_us
-        selected = self._selected[entry[0]]
-        if not level:
-            if entry not in selected:
-                selected.append(entry)
-                entry[1].select(now_us)
-        elif entry in selected:
-            selected.remove(entry)
-            entry[1].deselect(now_us)
+
+    def pin(self, gpio: int) -> "Callable[[int, int], None]":
+        """`set_pin` for one pin."""
+        if gpio in self._sockets:
+            return self._sockets[gpio].drive
+        return lambda level, now_us: self.set_pin(gpio, level, now_us)
 
     def get_pin(self, gpio: int) -> int:
         return 0
@@ -95,12 +85,13 @@ class Board:
     def exchange(self, bus: int, data: bytes, clock_hz: int) -> bytes:
         if self._stuck_pins or self._dead:
             return self._exchange_with_faults(bus, data)
-        selected = self._selected[bus]
+        selected = self.buses[bus].selected
         if not selected:
             return bytes(len(data))
-        if len(selected) > 1 or clock_hz > selected[0][2]:
+        socket = self.buses[bus].sound.get(selected)
+        if not socket or clock_hz > socket.most_hz:
             raise RuntimeError("SPI%d: two chips selected at once, or a clock too fast for the chip" % bus)
-        return selected[0][1].exchange(data)
+        return socket.chip.exchange(data)
 
     def _exchange_with_faults(self, bus: int, data: bytes) -> bytes:
         """Every selected chip takes the data, and a 1 from any of them wins on MISO."""
@@ -109,9 +100,9 @@ class Board:
         if mosi is not None:
             data = bytes((255 * mosi,)) * count
         heard = 0
-        for _, device, _ in self._selected[bus] if sck is None else ():
+        for chip in [socket.chip for socket in self.buses[bus].sockets if sck is None and not socket.level]:
             try:
-                answer = b"\xff" * count if device in self._dead else device.exchange(data)
+                answer = b"\xff" * count if chip in self._dead else chip.exchange(data)
             except RuntimeError:  # a stuck pin makes commands that no datasheet defines
                 if not self._stuck_pins:
                     raise
@@ -122,9 +113,10 @@ class Board:
     def _other_pin(self, gpio: int, level: int, now_us: int) -> None:
         pass
 
-    def _attach(self, select: str, bus: str, device: "Device", most_hz: int = 10_000_000) -> None:
+    def _attach(self, select: str, bus: str, chip: Chip, most_hz: int = 10_000_000) -> None:
         if select in self.pins:
-            self._devices[self.pins[select]] = (self.pins[bus + "_sck"] // 8 % 2, device, most_hz)
+            own = self.buses[self.pins[bus + "_sck"] // 8 % 2]
+            self._sockets[self.pins[select]] = Socket(self, own, chip, most_hz)
 
     def _set_inputs(self, event: "Event") -> None:
         self.inputs = event[2]
@@ -158,6 +150,7 @@ class ControllerBoard(Board):
         self.front_end = FrontEnd(config["front_end"])
         self.before_analog_change: Callable[[int], None] = lambda now_us: None
         self._config = config
+        self._read_back, self._tied_high = config["read_back"], config["tied_high"]
         self._life_pin = self.pins.get("life")
         self._latched: int = (1 << 8 * config["chips"]["outputs"]) - 1
         self._stuck_outputs = self._stuck_inputs = (0, 0)  # low, high
@@ -182,7 +175,7 @@ class ControllerBoard(Board):
         self.handlers["uart"] = lambda event: self._uarts["line%d_cs" % (event[2] // 2)].hear(
             event[0], event[2] % 2, event[3], unhexlify(event[4])
         )
-        self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], bytes(event[4]))
+        self.handlers["frame"] = lambda event: self.can[event[2]].hear(event[3], event[4])
         self.handlers["spoilt_frame"] = lambda event: self.can[event[2]].hear_error()
         self.handlers["acknowledged"] = lambda event: self.can[event[2]].set_acknowledged(event[3], event[0])
         self.handlers["loads"] = self._set_loads
@@ -208,7 +201,7 @@ class ControllerBoard(Board):
         return Mcp2515Chip(
             self._config["can_crystal_hz"],
             lambda now_us, can_id, data, outcome: self.outbox.append(
-                [now_us, "frame", bus, can_id, list(data), outcome]
+                [now_us, "frame", bus, can_id, data, outcome]
             ),
             lambda now_us, online: self.outbox.append([now_us, "online", bus, online]),
         )
@@ -231,10 +224,9 @@ class ControllerBoard(Board):
         return self._latched & ~low | high if low or high else self._latched
 
     def _read_inputs(self, now_us: int) -> int:
-        config = self._config
-        word: int = self.inputs | self._driven(now_us) & config["read_back"] | config["tied_high"]
+        word: int = self.inputs | self._driven(now_us) & self._read_back | self._tied_high
         if now_us < self._gate_until_us:  # the monostable's Q; it is its /Q that enables the outputs
-            word |= config["gate_line"]
+            word |= self._config["gate_line"]
         low, high = self._stuck_inputs
         return word & ~low | high if low or high else word
 
@@ -253,14 +245,11 @@ class ControllerBoard(Board):
             return self._failed_channels[channel]
         if channel not in self._loads:
             return 0
-        _, main, own_main, spare, own_spare = self._loads[channel]
-        main_line, spare_line = self._config["meter_drives"][channel]
-        driven = self._driven(self._now_us)
-        if driven & main_line and own_main > main:
-            main = own_main
-        if driven & spare_line and own_spare > spare:
-            spare = own_spare
-        return min(main + spare, 4095)
+        loads, lines = self._loads[channel], self._config["meter_drives"][channel]
+        driven = self._driven(self.selected_us)
+        level = loads[2] if driven & lines[0] and loads[2] > loads[1] else loads[1]
+        level += loads[4] if driven & lines[1] and loads[4] > loads[3] else loads[3]
+        return level if level < 4095 else 4095
 
     def _set_loads(self, event: "Event") -> None:
         self._loads = {row[0]: row for row in event[2]}
@@ -269,10 +258,13 @@ class ControllerBoard(Board):
         """All that is wrong with the board from now on: see `branik.bench.board_faults`."""
         now_us, _, state = event
         were_stuck, self._stuck_pins = self._stuck_pins, dict(state["pins"])
-        for gpio in self._devices:
+        for gpio, socket in self._sockets.items():
+            socket.stuck = self._stuck_pins.get(gpio, -1)
             if gpio in were_stuck or gpio in self._stuck_pins:
-                self.set_pin(gpio, 1, now_us)
-        self._dead = [self._devices[gpio][1] for gpio in state["dead"] if gpio in self._devices]
+                socket.drive(1, now_us)
+        self._dead = [self._sockets[gpio].chip for gpio in state["dead"] if gpio in self._sockets]
+        for bus in self.buses:
+            bus.sound = {} if self._stuck_pins or self._dead else {own.bit: own for own in bus.sockets}
         self._stuck_outputs, self._stuck_inputs = state["outputs"], state["inputs"]
         self._gate_is_stuck = state["gate"]
         self._failed_channels = dict(state["metered"])

@@ -1,5 +1,7 @@
 """The MB85RS2MT, a 256 KB SPI FRAM."""
 
+from .spi import Chip
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import BinaryIO
@@ -15,7 +17,7 @@ _PREAMBLE_BYTES = {WRITE: 4, READ: 4, FSTRD: 5}
 _PROTECTED_FROM = (SIZE_BYTES, SIZE_BYTES * 3 // 4, SIZE_BYTES // 2, 0)
 
 
-class FramChip:
+class FramChip(Chip):
     """Every byte goes straight to `store`, so power may be cut anywhere. What `store` lacks reads as zero."""
 
     def __init__(self, store: "BinaryIO") -> None:

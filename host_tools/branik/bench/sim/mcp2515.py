@@ -1,8 +1,10 @@
 """The MCP2515's SPI instructions and registers, after its datasheet (Microchip DS20001801)."""
 
+import micropython
+from micropython import const
+
 from .mcp2515_bus import (
     CANCTRL,
-    CANINTF,
     CANSTAT,
     CNF1,
     CONFIGURATION,
@@ -11,75 +13,104 @@ from .mcp2515_bus import (
     REC,
     TEC,
     TX_CONTROL,
-    TXREQ,
     CanEngine,
 )
 
-RESET, READ, WRITE, BIT_MODIFY, READ_STATUS = 0xC0, 0x03, 0x02, 0x05, 0xA0
-_ZEROS = bytes(256)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .viper import ptr8
+
+RESET = const(0xC0)
+READ = const(0x03)
+WRITE = const(0x02)
+BIT_MODIFY = const(0x05)
+READ_STATUS = const(0xA0)
+_READ_RX = const(0x90)
+_LOAD_TX = const(0x40)
+_REQUEST_TO_SEND = const(0x80)
+_CANINTF = const(0x2C)  # viper needs its constants in this module
+_TXREQ = const(0x08)
+_MOST_BYTES = const(256)  # of one instruction: twice round the registers
 BITRATE = 500_000
 FRAME_US = FRAME_BITS * 1_000_000 // BITRATE
 
 
 class Mcp2515Chip(CanEngine):
-    frames_read = 0
-    _heard = b""
+    def __init__(self, *arguments: "Any") -> None:
+        super().__init__(*arguments)
+        self.frames_read = 0
+        self._heard = bytearray(_MOST_BYTES)
+        self._length = 0
 
     def select(self, now_us: int) -> None:
-        self._heard = b""
-        if self._free_us <= now_us:
+        self._length = 0
+        if self._due_us <= now_us:
             self.run_until(now_us)
 
-    def exchange(self, data: bytes) -> bytes:
-        start = len(self._heard)
-        heard = self._heard = self._heard + data if start else data
-        instruction = heard[0]
-        end = len(heard)
-        if instruction & 0x40 or instruction < READ or instruction & 0xF8 == 0x80:
-            return _ZEROS[start:end]  # it only listens
-        if instruction == READ_STATUS:
-            registers = self.registers
-            flags = registers[CANINTF]
-            status = flags & 3 | (flags & 4) << 1 | (flags & 8) << 2 | (flags & 16) << 3
-            status |= (registers[0x30] & 8) >> 1 | (registers[0x40] & 8) << 1 | (registers[0x50] & 8) << 3
-            return bytes((0, status))[start:] if end == 2 else (b"\0" + bytes((status,)) * end)[start:end]
-        if instruction & 0xF9 == 0x90:
-            first = 0x61 + (instruction & 4) * 4 + (5 if instruction & 2 else 0)
-            answer = self.registers[first - 1 + start : first - 1 + end]
-            if not start:
-                answer[0] = 0
-            return answer  # type: ignore[return-value]
-        if instruction == READ and end > 2:
-            read = [0, 0] + [self._read(heard[1] + offset & 0x7F) for offset in range(end - 2)]
-            return bytes(read[start:])
-        return bytes(len(data))
+    @micropython.viper
+    def transfer(self, sent: object, answer: object, count: int) -> int:
+        data, out = ptr8(sent), ptr8(answer)
+        heard, registers = ptr8(self._heard), ptr8(self.registers)
+        place = int(self._length)
+        for index in range(count):
+            if place < _MOST_BYTES:
+                heard[place] = data[index]
+            instruction = heard[0]
+            byte = 0
+            if place == 0:
+                pass
+            elif instruction & 0xF9 == _READ_RX:
+                byte = registers[0x60 + (instruction & 4) * 4 + (5 if instruction & 2 else 0) + place & 0x7F]
+            elif instruction == READ_STATUS:
+                flags = registers[_CANINTF]
+                byte = flags & 3 | (flags & 4) << 1 | (flags & 8) << 2 | (flags & 16) << 3
+                byte |= (registers[0x30] & 8) >> 1 | (registers[0x40] & 8) << 1 | (registers[0x50] & 8) << 3
+            elif instruction == READ and place > 1:
+                byte = int(self._read(heard[1] + place - 2 & 0x7F))
+            out[index] = byte
+            place += 1
+        self._length = place
+        return 0
 
-    def deselect(self, now_us: int) -> None:
-        heard = self._heard
-        if not heard:
-            return
+    @micropython.viper
+    def deselect(self, now_us: int) -> int:
+        length = int(self._length)
+        if not length:
+            return 0
+        heard, registers = ptr8(self._heard), ptr8(self.registers)
         instruction = heard[0]
-        if self._pending and self._free_us <= now_us:
+        if int(self._due_us) <= now_us and self._pending:
             self.run_until(now_us)
-        if instruction & 0xF9 == 0x90:
-            self.registers[CANINTF] &= ~(2 if instruction & 4 else 1)
-            self.frames_read += 1
-        elif 0x40 <= instruction <= 0x45:
-            control = TX_CONTROL[instruction >> 1 & 3]
+        if instruction & 0xF9 == _READ_RX:
+            registers[_CANINTF] = registers[_CANINTF] & (0xFD if instruction & 4 else 0xFE)
+            self.frames_read = int(self.frames_read) + 1
+        elif instruction & 0xF8 == _LOAD_TX and instruction & 7 < 6:
+            control = 0x30 + (instruction & 6) * 8
             first = control + (6 if instruction & 1 else 1)
-            if not self.registers[control] & TXREQ:  # a pending buffer may not be written
-                data = heard[1 : control + 15 - first]
-                self.registers[first : first + len(data)] = data
-        elif instruction & 0xF8 == 0x80:
+            if not registers[control] & _TXREQ:  # a pending buffer may not be written
+                for offset in range(length - 1):
+                    if first + offset < control + 14:
+                        registers[first + offset] = heard[1 + offset]
+        elif instruction & 0xF8 == _REQUEST_TO_SEND:
             for slot in range(3):
                 if instruction >> slot & 1:
-                    self._request(TX_CONTROL[slot], now_us)
-        elif instruction == WRITE:
+                    self._request(0x30 + 16 * slot, now_us)
+        elif instruction != READ_STATUS:
+            self._obey(now_us)
+        return 0
+
+    def _obey(self, now_us: int) -> None:
+        heard = self._heard[: self._length]
+        if heard[0] == WRITE:
             for offset in range(len(heard) - 2):
                 self._write(heard[1] + offset & 0x7F, heard[2 + offset], now_us)
-        elif instruction == BIT_MODIFY and len(heard) >= 4:
-            self._write(heard[1], self._read(heard[1]) & ~heard[2] | heard[3] & heard[2], now_us)
-        elif instruction == RESET:
+        elif heard[0] == BIT_MODIFY and len(heard) >= 4:
+            self._write(
+                heard[1] & 0x7F, self._read(heard[1] & 0x7F) & ~heard[2] | heard[3] & heard[2], now_us
+            )
+        elif heard[0] == RESET:
             self._reset()
             self._update_online(now_us)
 
@@ -92,7 +123,7 @@ class Mcp2515Chip(CanEngine):
             self._set_control(value, now_us)
         elif address in TX_CONTROL:
             registers[address] = registers[address] & ~3 | value & 3
-            if value & TXREQ:
+            if value & _TXREQ:
                 self._request(address, now_us)
             else:
                 self._abort(address, 0)

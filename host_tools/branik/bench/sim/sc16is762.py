@@ -3,6 +3,8 @@
 A register that is not modelled raises an error, so that no driver can rely on a guess.
 """
 
+from .spi import Chip
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -38,7 +40,7 @@ class _Channel:
         return max(self.sending_until_us - now_us - 1, 0) * self.baud() // 10_000_000
 
 
-class Sc16is762Chip:
+class Sc16is762Chip(Chip):
     def __init__(self, crystal_hz: int, on_send: "Callable[[int, int, int, bytes], None]") -> None:
         """`on_send` gets the time of the first start bit, the channel, the baud rate and the bytes."""
         self._channels = [_Channel(crystal_hz), _Channel(crystal_hz)]

@@ -6,10 +6,13 @@ import tempfile
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable
+from operator import attrgetter
 from pathlib import Path
 
 import can
+from can.interfaces.virtual import VirtualBus
 
 from branik.apps.crossing.plant.world import Conditions, Picos, World
 from branik.apps.crossing.site import Site
@@ -24,11 +27,16 @@ from branik.device.image.contents import ROLES
 _LONGEST_REQUEST_US = 5_000_000
 
 
-class _Frame(can.Message):
-    """python-can's virtual bus deep-copies each message, which would take a tenth of a run's time."""
+class _Tap(VirtualBus):
+    """The host's end of a bus. While no other program listens, the pair's frames come by `heard`, since
+    python-can's own way copies and locks for each."""
 
-    def __deepcopy__(self, memo: object) -> "_Frame":
-        return self
+    def __init__(self, channel: str) -> None:
+        super().__init__(channel, preserve_timestamps=True)
+        self.heard: deque[can.Message] = deque()
+
+    def _recv_internal(self, timeout: float | None) -> tuple[can.Message | None, bool]:
+        return (self.heard.popleft(), False) if self.heard else super()._recv_internal(timeout)
 
 
 class SimulatedBench:
@@ -53,8 +61,9 @@ class SimulatedBench:
         self._ports: dict[str, Port] = {role: PtyPort() if ptys else SocketPort() for role in ROLES}
         self.ports = {role: port.name for role, port in self._ports.items()}
         self.channels = {bus: f"branik-{uuid.uuid4()}-{bus}" for bus in BUSES}
-        self._adapters = {bus: self._open_bus(bus) for bus in BUSES}
-        self.buses = {bus: self._open_bus(bus) for bus in BUSES if conditions.has_adapters}
+        self._adapters = {bus: VirtualBus(self.channels[bus], preserve_timestamps=True) for bus in BUSES}
+        self._taps = {bus: _Tap(self.channels[bus]) for bus in BUSES if conditions.has_adapters}
+        self.buses: dict[str, can.BusABC] = dict(self._taps)
         self._orders: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._output: dict[str, bytearray] = {role: bytearray() for role in ROLES}
         self._unanswered = 0
@@ -71,10 +80,11 @@ class SimulatedBench:
     def frames(self) -> list[can.Message]:
         heard = []
         for name, bus in self.buses.items():
-            while message := bus.recv(0):
+            quick = bus.heard if isinstance(bus, _Tap) else ()
+            while message := quick.popleft() if quick else bus.recv(0):
                 message.channel = name
                 heard.append(message)
-        return sorted(heard, key=lambda message: message.timestamp)
+        return sorted(heard, key=attrgetter("timestamp"))
 
     def sabotage(self, clock_s: float, kind: str, target: str, is_on: bool) -> None:
         self._orders.put(lambda: self.world.sabotage(round(clock_s * 1e6), kind, target, is_on))
@@ -100,11 +110,6 @@ class SimulatedBench:
         for bus in (*self._adapters.values(), *self.buses.values()):
             bus.shutdown()
         self._folder.cleanup()
-
-    def _open_bus(self, bus: str) -> can.BusABC:
-        return can.Bus(
-            interface="virtual", channel=self.channels[bus], preserve_timestamps=True, ignore_config=True
-        )
 
     def _serve(self) -> None:
         try:
@@ -169,5 +174,9 @@ class SimulatedBench:
 
     def _show_frame(self, bus: str, frame: Frame) -> None:
         time_us, can_id, data = frame
-        message = _Frame(timestamp=time_us / 1e6, arbitration_id=can_id, data=data, is_extended_id=False)
-        self._adapters[bus].send(message)
+        message = can.Message(time_us / 1e6, can_id, False, data=data)
+        adapter, tap = self._adapters[bus], self._taps.get(bus)
+        if not self.waits_for_host or len(adapter.channel) > (2 if tap else 1):
+            adapter.send(message)
+        elif tap:
+            tap.heard.append(message)

@@ -3,6 +3,9 @@
 Moving 320,000 samples a second one by one would be too slow. So when the ADC starts, the model checks
 that the channels are joined as the silicon needs them, runs the PIO program once round the address
 table, and from then on fills the ring whenever a level changes or the firmware looks.
+
+A sample is its slot's level plus the next number of a table of noise, which is entered at a random place.
+For each way in which the slots can lie against that table a tape holds the sums, so filling is copying.
 """
 
 import math
@@ -11,6 +14,7 @@ from array import array
 
 import micropython
 import uctypes
+from micropython import const
 
 from . import rp2
 from .core import heap_lock, heap_unlock
@@ -18,34 +22,35 @@ from .core import heap_lock, heap_unlock
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..board import ControllerBoard, Event
+    from ..viper import ptr8, ptr16
     from .core import Core
-
-    def ptr8(buffer: object) -> list[int]: ...
-    def ptr16(buffer: object) -> list[int]: ...
 
 
 _CS, _FCS, _FIFO, _DIV = 0x4004C000, 0x4004C008, 0x4004C00C, 0x4004C010
 _DREQ_ADC = 36
-_NOISE_LENGTH = 8192
+_NOISE_LENGTH = const(8192)
+_MOST_SLOTS = 64
 _SIGMA = 24  # of the noise table, whose mean is 128
 
 
-@micropython.viper  # type: ignore[untyped-decorator]
-def _fill(
-    ring: object, start: int, end: int, levels: object, slots: int, slip: int, noise: object, at: int
-) -> int:
-    """`levels` holds each slot's level, then each slot's noise."""
-    out = ptr8(ring)
-    level = ptr16(levels)
-    deviates = ptr8(noise)
-    for place in range(start, end):
-        slot = place + slip & slots - 1
-        value = level[slot] + ((deviates[place + at & 8191] - 128) * level[slots + slot] >> 8) >> 4
-        out[place] = 0 if value < 0 else 255 if value > 255 else value
+@micropython.viper
+def _record(tape: object, recorded: object, levels: object, slots: int, turn: int, noise: object) -> int:
+    """Brings a tape up to date. `levels` and `recorded` hold each slot's level, then each slot's noise."""
+    out, deviates = ptr8(tape), ptr8(noise)
+    old, new = ptr16(recorded), ptr16(levels)
+    for slot in range(slots):
+        level, spread = new[slot], new[slots + slot]
+        if old[slot] != level or old[slots + slot] != spread:
+            old[slot], old[slots + slot] = level, spread
+            place = slot - turn & slots - 1
+            while place < _NOISE_LENGTH:
+                value = level + ((deviates[place] - 128) * spread >> 8) >> 4
+                out[place] = 0 if value < 0 else 255 if value > 255 else value
+                place += slots
     return 0
 
 
-@micropython.viper  # type: ignore[untyped-decorator]
+@micropython.viper
 def _add_wave(ring: object, place: int, end: int, slots: int, height: int, phase: int, step: int) -> int:
     """A turn of the wave is 2**24."""
     out = ptr8(ring)
@@ -58,9 +63,14 @@ def _add_wave(ring: object, place: int, end: int, slots: int, height: int, phase
     return 0
 
 
-def _gaussian() -> int:
-    deviate = math.sqrt(-2 * math.log(1 - random.random())) * math.cos(2 * math.pi * random.random())
-    return max(0, min(255, round(128 + _SIGMA * deviate)))
+def _noise_table() -> bytearray:
+    """Gaussian, by Box and Muller's method."""
+    table, turn = bytearray(_NOISE_LENGTH), 2 * math.pi
+    sqrt, log, cos, chance, nearest = math.sqrt, math.log, math.cos, random.random, round
+    for place in range(_NOISE_LENGTH):
+        value = nearest(128 + _SIGMA * (sqrt(-2 * log(1 - chance())) * cos(turn * chance())))
+        table[place] = 0 if value < 0 else 255 if value > 255 else value
+    return table
 
 
 class Adc:
@@ -68,7 +78,10 @@ class Adc:
         self._core = core
         self._board = board
         self._registers = {_CS: 0, _FCS: 0, _DIV: 0}
-        self._noise = bytes(_gaussian() for _ in range(_NOISE_LENGTH))
+        # Taken now, so that the firmware's share of the heap is not touched.
+        self._tapes = [memoryview(bytearray(_NOISE_LENGTH)) for _ in range(_MOST_SLOTS)]
+        self._recorded = [array("H", bytes(4 * _MOST_SLOTS)) for _ in range(_MOST_SLOTS)]
+        self._noise = _noise_table()
         self._scan: list[int] = []
         self._waves: list[tuple[int, int]] = []  # slot and source
         self._is_running = False
@@ -146,15 +159,24 @@ class Adc:
         while self._taken < due:
             start = self._taken % size
             end = min(start + due - self._taken, size)
-            _fill(
-                self._ring, start, end, self._levels, slots, self._slip, self._noise, random.getrandbits(13)
-            )
+            self._fill(start, end, random.getrandbits(13))
             for slot, source in self._waves:
                 self._draw_wave(source, (slot - start - self._slip) % slots, start, end)
             self._taken += end - start
         # Erratum RP2040-E12: a transfer in flight is taken off the address with no regard for the ring.
         is_at_wrap = self._taken > 0 and self._taken % size == 0
         self._store.write_address = self._ring_address + self._taken % size - is_at_wrap
+
+    def _fill(self, start: int, end: int, at: int) -> None:
+        slots = len(self._scan)
+        turn = self._slip - at & slots - 1
+        tape = self._tapes[turn]
+        _record(tape, self._recorded[turn], self._levels, slots, turn, self._noise)
+        while start < end:
+            first = start + at & _NOISE_LENGTH - 1
+            count = min(end - start, _NOISE_LENGTH - first)
+            self._ring[start : start + count] = tape[first : first + count]
+            start += count
 
     def _draw_wave(self, source: int, offset: int, start: int, end: int) -> None:
         front_end, slots = self._board.front_end, len(self._scan)

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _IS_MICROPYTHON = sys.implementation.name == "micropython"
-_TICKS = 1 << 30
 _stderr = sys.stderr
 _ballast: "list[bytearray]" = []
 
@@ -32,6 +31,16 @@ class _Module:
     def __init__(self, **names: object) -> None:
         for name, value in names.items():
             setattr(self, name, value)
+
+
+@micropython.viper
+def _ticks_add(ticks: int, delta: int) -> int:
+    return ticks + delta & 0x3FFFFFFF
+
+
+@micropython.viper
+def _ticks_diff(end: int, start: int) -> int:
+    return (end - start + 0x20000000 & 0x3FFFFFFF) - 0x20000000
 
 
 def _describe(error: BaseException) -> str:
@@ -70,8 +79,8 @@ def _hardware_modules(core: Core, port: usb.Usb) -> "dict[str, Any]":
         "time": _Module(
             ticks_us=core.ticks_us,
             ticks_ms=core.ticks_ms,
-            ticks_add=lambda ticks, delta: (ticks + delta) % _TICKS,
-            ticks_diff=lambda end, start: (end - start + _TICKS // 2) % _TICKS - _TICKS // 2,
+            ticks_add=_ticks_add,
+            ticks_diff=_ticks_diff,
             sleep_us=core.sleep_us,
             sleep_ms=lambda duration_ms: core.sleep_us(1000 * duration_ms),
         ),
@@ -94,7 +103,8 @@ def _hardware_modules(core: Core, port: usb.Usb) -> "dict[str, Any]":
 
 
 def _run() -> None:
-    config = read_message()
+    config = read_message()[1][0][2]
+    gc.collect()
     random.seed(config["seed"])
     core = machine.core = rp2.core = Core(config)
     if isinstance(core.board, ControllerBoard) and "wheel_adc" in core.board.pins:

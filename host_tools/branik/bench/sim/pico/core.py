@@ -4,11 +4,11 @@ The firmware runs until it sleeps. The Pico then tells the bench what it has don
 wake, and the bench answers, when that time has come for all, with what has happened to it meanwhile.
 """
 
-import json
 import sys
 
 import micropython
 
+from .. import wire
 from ..board import NEVER_US
 from ..kit import build
 
@@ -25,8 +25,7 @@ TIMER_EXPIRED, FORCED = 1, 2  # the watchdog's reasons
 WATCHDOG_MARK, ENABLED_BY_PROGRAM = 0x4005801C, 0x6AB73121  # the SDK's use of the fifth scratch register
 
 _read = sys.stdin.buffer.read
-_write = sys.stdout.write
-_flush = getattr(sys.stdout, "flush", lambda: None)
+_write = open(1, "wb", 0).write  # unbuffered
 heap_lock = micropython.heap_lock
 heap_unlock = micropython.heap_unlock
 
@@ -35,12 +34,11 @@ class Stopped(BaseException):
     """The Pico has been reset, or the bench has gone."""
 
 
-def read_message() -> "Any":
-    """Each line's length comes first, because MicroPython's `readline` asks the system for single bytes."""
-    length = _read(8)
-    if not length:
-        raise Stopped
-    return json.loads(_read(int(length)))
+def read_message() -> "tuple[int, list[Event]]":
+    try:
+        return wire.receive(_read)
+    except EOFError:
+        raise Stopped  # noqa: B904
 
 
 class Core:
@@ -52,7 +50,7 @@ class Core:
         self.watchdog_due_us = NEVER_US
         # The firmware's heap lock is real. The models lift it while they work, and only then.
         self.locked = False
-        self.run_ahead: list[Any] = []
+        self.player: Any = None  # the rig's state machine
         self._drift_ppm: int = config["drift_ppm"]
         self._first_tick: int = config["first_tick"]
         self._free_until_us = 0
@@ -63,7 +61,7 @@ class Core:
         return self._first_tick + self.now_us + self.now_us * self._drift_ppm // 1_000_000
 
     def ticks_us(self) -> int:
-        return self.own_us() % _TICKS
+        return (self._first_tick + self.now_us + self.now_us * self._drift_ppm // 1_000_000) % _TICKS
 
     def ticks_ms(self) -> int:
         return (self.own_us() - _TICKS) // 1000 % _TICKS  # wraps when `ticks_us` first does
@@ -100,22 +98,24 @@ class Core:
         raise Stopped
 
     def tell_bench(self, wake_us: int) -> None:
-        _write(json.dumps((wake_us, self.board.outbox), separators=(",", ":")) + "\n")
-        _flush()
+        _write(wire.message(wake_us, self.board.outbox))
         self.board.outbox = []
 
     def _wait(self, duration_us: int) -> None:
-        wake_us = min(self.now_us + duration_us, self.watchdog_due_us)
-        for machine in self.run_ahead:
-            machine.run_until(wake_us + _PIO_LEAD_US)
-        self.board.run_ahead(wake_us)
-        if wake_us > self._free_until_us or self.board.outbox:
+        board, wake_us = self.board, self.now_us + duration_us
+        if wake_us > self.watchdog_due_us:
+            wake_us = self.watchdog_due_us
+        if self.player:
+            self.player.run_until(wake_us + _PIO_LEAD_US)
+        board.run_ahead(wake_us)
+        if wake_us > self._free_until_us or board.outbox:
             self.tell_bench(wake_us)
             self._free_until_us, events = read_message()
-            self.board.receive(events)
-        self.now_us = max(wake_us, self.now_us)
-        if self.board.next_event_us <= self.now_us:
-            self.board.advance(self.now_us)
+            board.receive(events)
+        if self.now_us < wake_us:
+            self.now_us = wake_us
+        if board.next_event_us <= self.now_us:
+            board.advance(self.now_us)
         if self.now_us >= self.watchdog_due_us:
             self.reset(TIMER_EXPIRED)
 

@@ -1,5 +1,7 @@
 """`machine`, as far as the firmware uses it. Anything else fails loudly."""
 
+from builtins import len  # MicroPython finds a global sooner
+
 from ..kit import KitRig, KitSystem
 from .core import ENABLED_BY_PROGRAM, FORCED, WATCHDOG_MARK, heap_lock, heap_unlock
 
@@ -22,6 +24,8 @@ _USB_FRAME_NUMBER, _USB_BUFFER_CONTROL = 0x50110048, 0x50100090
 _FLASH_INTERFACE = 0x18000000
 _GPIO_IN = 0xD0000004
 _UART_BUFFER_BYTES = 256
+_UNHEARD_BYTES = 256
+_unheard = bytearray(_UNHEARD_BYTES)
 _PAD_0, _PAD_AT_RESET = 0x4001C004, 0x56
 _REGULATOR, _AT_1100_MV, _AT_1150_MV = 0x40064000, 0xB1, 0xC1
 
@@ -33,22 +37,22 @@ class Pin:
     def __init__(self, gpio: int, mode: int = -1, pull: int = -1, value: int = 0) -> None:
         self.gpio = gpio
         self._level = -1
-        self._set = core.board.set_pin
+        self._drive = core.board.pin(gpio)
         if pull == Pin.PULL_UP:
             mem32.pulled_up |= 1 << gpio
         if mode == Pin.OUT:
             self._level = value
-            core.board.set_pin(gpio, value, core.now_us)
+            self._drive(value, core.now_us)
 
     def __call__(self, level: int) -> None:
         if level != self._level and self._level >= 0:
             self._level = level
             if core.locked:
                 heap_unlock()
-                self._set(self.gpio, level, core.now_us)
+                self._drive(level, core.now_us)
                 heap_lock()
             else:
-                self._set(self.gpio, level, core.now_us)
+                self._drive(level, core.now_us)
 
     def value(self) -> int:
         return core.board.get_pin(self.gpio)
@@ -59,27 +63,33 @@ class SPI:
         for pin, function in ((miso, 0), (sck, 2), (mosi, 3)):
             if (pin.gpio // 8 % 2, pin.gpio % 4) != (bus, function):
                 raise ValueError("bad SPI pin")
-        self._bus = bus
+        self._number, self._bus = bus, core.board.buses[bus]
         self._hz = _PERIPHERAL_HZ // (2 * -(-_PERIPHERAL_HZ // (2 * baudrate)))
 
-    def write(self, data: bytes) -> None:
-        self.write_readinto(data, None)
+    def write_readinto(self, data: "bytes | bytearray", answer: "bytearray | None" = None) -> None:
+        pico, bus, count = core, self._bus, len(data)
+        if pico.locked:
+            heap_unlock()
+        if answer is None:
+            answer = _unheard if count <= _UNHEARD_BYTES else bytearray(count)
+        elif len(answer) != count:
+            raise ValueError("buffers must be the same length")
+        if bus.selected in bus.sound and self._hz <= (socket := bus.sound[bus.selected]).most_hz:
+            socket.transfer(data, answer, count)
+        else:
+            answer[:count] = pico.board.exchange(self._number, bytes(data), self._hz)
+        pico.now_us += _WORK_US + count * 8_000_000 // self._hz
+        if pico.board.next_event_us <= pico.now_us:
+            pico.spend(0)
+        if pico.locked:
+            heap_lock()
+
+    write = write_readinto
 
     def readinto(self, answer: bytearray, filler: int = 0) -> None:
-        self.write_readinto(None, answer, filler)
-
-    def write_readinto(self, data: "bytes | None", answer: "bytearray | None", filler: int = 0) -> None:
-        if core.locked:
-            heap_unlock()
-        sent = bytes((filler,)) * len(answer or b"") if data is None else bytes(data)
-        heard = core.board.exchange(self._bus, sent, self._hz)
-        if answer is not None:
-            if len(answer) != len(sent):
-                raise ValueError("buffers must be the same length")
-            answer[:] = heard
-        core.spend(_WORK_US + len(sent) * 8_000_000 // self._hz)
-        if core.locked:
-            heap_lock()
+        for index in range(len(answer)):
+            answer[index] = filler
+        self.write_readinto(answer, answer)
 
 
 class UART:

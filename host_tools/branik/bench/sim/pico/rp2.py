@@ -151,6 +151,7 @@ class _FirstMachine:
         )
         self._fifo: list[int] = []
         self._started_us = -1
+        self._busy_until_us = 0  # with one instruction, at the least
         self._cycles_per_us = self.machine.hz * core.rate / 1e6
 
     def active(self, value: int) -> None:
@@ -158,7 +159,7 @@ class _FirstMachine:
             raise NotImplementedError("stopping a state machine")
         self._started_us = core.now_us
         if isinstance(core.board, RigBoard):
-            core.run_ahead.append(self)
+            core.player = self
 
     def put(self, word: int) -> None:
         """Runs until it waits for the next word."""
@@ -167,9 +168,9 @@ class _FirstMachine:
             self.machine.run(self.machine.cycle + 64, self._pull, lambda levels, cycle: None)
 
     def run_until(self, time_us: int) -> None:
-        until_cycle = int((time_us - self._started_us) * self._cycles_per_us)
-        if self.machine.cycle < until_cycle:
-            self.machine.run(until_cycle, self._pull, self._drive)
+        if time_us >= self._busy_until_us:
+            self.machine.run(int((time_us - self._started_us) * self._cycles_per_us), self._pull, self._drive)
+            self._busy_until_us = self._started_us + int(self.machine.cycle / self._cycles_per_us)
 
     def _pull(self) -> "int | None":
         for channel in channels:
