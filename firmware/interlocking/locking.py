@@ -70,7 +70,8 @@ class Locking:
     def refusal_to_release(self, route: "Route") -> int:
         if not route.state:
             return refusals.NOT_SET
-        return refusals.RELEASING if route.state == RELEASING or route.state == ARRIVED else 0
+        is_timed = route.state == RELEASING or (route.state == ARRIVED and not route.stands_short)
+        return refusals.RELEASING if is_timed else 0
 
     def marked_from(self, signal: "Signal") -> "Route | None":
         """The route that the signal can still lead into."""
@@ -118,11 +119,12 @@ def _refusal_of_line(route: "Route", forced: bool) -> int:
 
 def _still_meet(route: "Route", other: "Route") -> int:
     """A conflict of the table ends once the other's train has released all that the two share."""
-    if not other.released:
+    stage = other.stage()
+    if not stage:
         return True
     flanks = route.guards >> other.signal.number | other.guards >> route.signal.number
     return (
         (flanks & 1 and other.state != ARRIVED)
-        or route.sections[0] & other.sections[other.released]
-        or route.machines[0] & other.machines[other.released] & (route.diverging ^ other.diverging)
+        or route.sections[0] & other.sections[stage]
+        or route.machines[0] & other.machines[stage] & (route.diverging ^ other.diverging)
     )

@@ -1,7 +1,8 @@
 """Keeps the two systems alike, a word of state in each page.
 
 Failures that either has latched are taken over by the other. Contacts and locks are compared: the systems do
-not run in step, so a bit must differ three times running, over some 1.5 s, to be a fault.
+not run in step, so a bit must differ three times running, over some 1.5 s, to be a fault. The last page
+tells which routes a system still waits on.
 """
 
 from micropython import const
@@ -12,6 +13,7 @@ from vital.bits import lowest_bit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from interlocking.routes import Routes
     from vital.alarms import Alarms
 
     Word = tuple[object, str]  # an object, and the name of its attribute
@@ -19,9 +21,15 @@ if TYPE_CHECKING:
 
 class Pages:
     def __init__(
-        self, contacts: "list[Word]", locks: "list[Word]", latches: "list[Word]", alarms: "Alarms"
+        self,
+        contacts: "list[Word]",
+        locks: "list[Word]",
+        latches: "list[Word]",
+        routes: "Routes",
+        alarms: "Alarms",
     ) -> None:
-        self._words = contacts + locks + latches
+        self._words = contacts + locks + latches + [(routes, "waits")]
+        self._routes = routes
         self._first_lock = len(contacts)
         self._first_latch = len(contacts) + len(locks)
         self._alarms = alarms
@@ -31,7 +39,7 @@ class Pages:
         self._turn = 0
 
     def next_page(self) -> int:
-        """A latch that has changed goes first."""
+        """A latch or a wait that has changed goes first."""
         for number in range(self._first_latch, len(self._words)):
             if (value := self._read(number)) != self._sent[number]:
                 self._sent[number] = value
@@ -46,6 +54,8 @@ class Pages:
         if number < self._first_lock:
             differs = self._differences[number].step(own ^ value) != 0
             self._wrong_contacts = self._wrong_contacts & ~(1 << number) | differs << number
+        elif number == len(self._words) - 1:
+            self._routes.partner_waits = value
         elif number >= self._first_latch:
             setattr(self._words[number][0], self._words[number][1], own | value)
         # A failed pair's locks mean nothing, and the reset clears them.

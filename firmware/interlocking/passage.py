@@ -24,6 +24,7 @@ class Passage:
         # The train has arrived when its tail is at the first of these, and its head at the second.
         self._track_at: int = row["track_at"]
         self._arrives_at: int = row["arrives_at"]
+        self._short_of = sum(self._path[min(self._track_at, self._arrives_at - 1) : self._arrives_at])
         self.forget()
 
     def forget(self) -> None:
@@ -38,6 +39,14 @@ class Passage:
         if self.head and not self.is_shared:
             self._follow_tail(occupied, elapsed_ms)
         return self._released
+
+    def has_room_ahead(self, occupied: int) -> bool:
+        """A clear section of the track follows an occupied one."""
+        path = self._path
+        for at in range(self._track_at, self.last):
+            if occupied & path[at] and not occupied & path[at + 1]:
+                return True
+        return False
 
     def _follow_head(self, occupied: int, entered: int, elapsed_ms: int) -> None:
         path = self._path
@@ -81,8 +90,7 @@ class Passage:
         self.has_arrived = tail == self._track_at and head >= self._arrives_at and self._is_sure(occupied)
 
     def _is_sure(self, occupied: int) -> bool:
-        """One failed section can pass for the head, so the one behind it or the next must bear it out."""
-        path = self._path
-        if not occupied & path[self._arrives_at - 1]:
+        """One failed section can pass for the head, so those behind it or the next must bear it out."""
+        if not occupied & self._short_of:
             return True
-        return self.head > self._arrives_at and not path[self.head] & self._may_be_taken
+        return self.head > self._arrives_at and not self._path[self.head] & self._may_be_taken

@@ -38,19 +38,20 @@ class Route:
         self.limited: int = row["limited"]
         self.path: list[int] = row["path"]  # the berth, in which its signal stands, then each section in turn
         self.over: int = row["over"]  # all of those but the berth
-        # Where a train that moves starts a timed release afresh: its path, and the track behind its signal.
-        self.watched: int = self.over | self.path[0] | row["barred_by"] & ~row["clear"]
+        self._watched: int = row["watched"]  # its path, and the track that leads to its signal
         self._near: int = row["near"]  # where a shunting move is too near its signal to stop, or past it
         self.clear: int = row["clear"]
         self._track: int = row["track"]  # where its train stands when it has arrived
         self._overlap_end: int = row["overlap_end"]
+        # With no overlap it is free once this is clear. Only before a signal does the last section count.
+        self._to_leave = self._track if self.ahead else self._track & ~self.path[-1]
         # Sections from which a driver can see the signal, if these points lie so: diverging, or straight.
         self.approaches: list[list[int]] = row["approaches"]
         self.barred_by: int = row["barred_by"]  # all the track that its train may run on
         self.guards: int = row["guards"]  # signals that protect its flank
         self.diverging: int = row["diverging"]  # of its machines; it needs the others straight
         self.conflicts = bytes(row["conflicts"])
-        # What it still holds, by the number of sections released.
+        # What it still holds, by the number of sections released; and last, its track alone.
         self.sections: list[int] = row["sections"]
         self.machines: list[int] = row["machines"]
         self.calls: list[int] = row["calls"]  # approaches of the level crossing
@@ -74,7 +75,7 @@ class Route:
         self.enter(UNSET)
         self.passage.forget()
         self.released = 0
-        self._entered_since = 0  # sections, since its timed release began
+        self.stands_short = 0  # its train is taken to have stopped, with clear track still ahead of it
         self._taken_ms = 0  # for how long a move has been near, up to a cancellation
         self.is_turning = False  # from TURNING until the direction has come, even if it is stopped meanwhile
         self._is_in_berth = False
@@ -86,52 +87,42 @@ class Route:
         else:
             self.free()
 
-    def keep_for_move(self, occupied: int, seen: int) -> int:
-        """While it is cancelled. Gives its berth if a move was near in time to pass the signal.
-
-        One that has only just come may have been seen by this system alone. So the route stays held only if
-        either system says so, in `seen`, and the two never differ for long.
-        """
-        berth = self.path[0]
-        own = berth if self._taken_ms == _SKEW_MS else 0
-        is_agreed = self.left_ms <= self._lasts_ms[CANCELLED] - _AGREED_MS
-        if not occupied & self._near or (is_agreed and not (own | seen) & berth):
-            self.free()
-        return own
-
-    def step(self, occupied: int, entered: int, elapsed_ms: int) -> None:
+    def step(self, occupied: int, changed: int, partner_waits: int, elapsed_ms: int) -> None:
+        """`partner_waits` is the other system's `waits`, of all its routes."""
         passage = self.passage
         state = self.state
         head = passage.head
-        if occupied & self.path[0]:
-            self.was_taken = self._is_in_berth = True
-        elif self._is_in_berth:
-            self._is_in_berth = False
-            if state == PROCEED and self.shown and occupied & self.path[1]:
-                self.enter(STOPPED)  # wagons just beyond the signal hide the move that has passed it
+        self._watch_signal(occupied, elapsed_ms)
         if state == CALLING_ON and head:
             passage.is_shared = True
-        if state != CANCELLED:
-            self._taken_ms = min(self._taken_ms + elapsed_ms, _SKEW_MS) if occupied & self._near else 0
-        self.released = passage.follow(occupied, entered, elapsed_ms)
-        if passage.has_arrived and state != ARRIVED:
+        self.released = passage.follow(occupied, changed & occupied, elapsed_ms)
+        is_entered = changed & occupied & self.path[1]
+        if passage.has_arrived and state != ARRIVED and not self.stands_short:
             self.enter(ARRIVED)
-        elif passage.head > head:  # a train that moves on starts these two times afresh
-            self.enter(state if state == RELEASING or state == ARRIVED else STOPPED)
-        elif (state == CALLING_ON and entered & self.path[1]) or (
-            state == CANCELLED and (entered & self.path[1] or self.may_hold_a_train(occupied))
-        ):
+        elif state == RELEASING or state == ARRIVED:
+            self._wait_for_a_stop(occupied, changed, partner_waits, elapsed_ms)
+        elif passage.head > head:
             self.enter(STOPPED)
-        elif self.left_ms:
-            self._count_down(elapsed_ms)
+        elif state == CALLING_ON:
+            if is_entered or not self._count_down(elapsed_ms):
+                self.enter(STOPPED)
+        elif state == CANCELLED:
+            if is_entered or self.may_hold_a_train(occupied):
+                self.enter(STOPPED)
+            elif not (self._count_down(elapsed_ms) and self._has_a_move(occupied, partner_waits)):
+                self.free()
         if self.state == ARRIVED and self._has_served(occupied):
             self.free()
 
-    def wait_for(self, entered: int, seen: int) -> None:
-        """Starts a timed release afresh. `seen` has all that either system has seen entered during it."""
-        if (entered | seen & ~self._entered_since) & self.watched:
-            self._entered_since |= seen & self.watched
-            self.enter(RELEASING)
+    def waits(self) -> int:
+        """Its last section, which no other set route has, while this system asks the other to hold it."""
+        if self.state == CANCELLED:
+            return self.path[-1] if self._taken_ms == _SKEW_MS else 0
+        return self.left_ms and self.path[-1]
+
+    def stage(self) -> int:
+        """Where to look in the lists of what it holds."""
+        return -1 if self.stands_short else self.released
 
     def may_hold_a_train(self, occupied: int) -> int:
         """One can pass unseen into a section that had failed."""
@@ -141,17 +132,45 @@ class Route:
             or (self.was_taken and self.over & self.clear & occupied)
         )
 
-    def _count_down(self, elapsed_ms: int) -> None:
-        self.left_ms -= elapsed_ms
-        if self.left_ms > 0:
-            return
-        if self.state == CALLING_ON:
-            self.enter(STOPPED)
-        else:
-            self.free()
+    def _watch_signal(self, occupied: int, elapsed_ms: int) -> None:
+        if occupied & self.path[0]:
+            self.was_taken = self._is_in_berth = True
+        elif self._is_in_berth:
+            self._is_in_berth = False
+            if self.state == PROCEED and self.shown and occupied & self.path[1]:
+                self.enter(STOPPED)  # wagons just beyond the signal hide the move that has passed it
+        if self.state != CANCELLED:
+            self._taken_ms = min(self._taken_ms + elapsed_ms, _SKEW_MS) if occupied & self._near else 0
+
+    def _count_down(self, elapsed_ms: int) -> int:
+        self.left_ms = max(self.left_ms - elapsed_ms, 0)
+        return self.left_ms
+
+    def _wait_for_a_stop(self, occupied: int, changed: int, partner_waits: int, elapsed_ms: int) -> None:
+        """A train is taken to have stopped when neither system has seen its way change for the whole time.
+
+        A time that has run is not begun again, since the partner may already have acted on that.
+        """
+        watched = self._watched if self.state == RELEASING else self._track
+        if changed & watched and (self.left_ms or self.stands_short):
+            self.enter(self.state)
+        elif not (self._count_down(elapsed_ms) or partner_waits & self.path[-1]):
+            if self.state == ARRIVED and self.passage.has_room_ahead(occupied):
+                self.stands_short = 1  # it may yet draw up to the end of its track
+            else:
+                self.free()
+
+    def _has_a_move(self, occupied: int, partner_waits: int) -> int:
+        """One that was near in time to pass the signal of this cancelled route.
+
+        If it had only just come, the other system may not have seen it. So either must have seen it for
+        longer than they can differ.
+        """
+        is_agreed = self.left_ms <= self._lasts_ms[CANCELLED] - _AGREED_MS
+        return occupied & self._near and (not is_agreed or (self.waits() | partner_waits) & self.path[-1])
 
     def _has_served(self, occupied: int) -> int:
         """Nothing that it holds lies ahead of its train."""
         if self._overlap_end:
             return occupied & self._overlap_end and not occupied & self._track
-        return self.passage.head == self.passage.last
+        return not occupied & self._to_leave

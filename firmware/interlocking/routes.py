@@ -5,7 +5,7 @@ from micropython import const
 from interlocking import aspects, events, refusals
 from interlocking.block_word import EXIT_SET
 from interlocking.refusals import naming
-from interlocking.route import CALLING_ON, CANCELLED, PROCEED, RELEASING, STOPPED, TURNING, Route
+from interlocking.route import CALLING_ON, PROCEED, STOPPED, TURNING, Route
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -28,12 +28,10 @@ class Routes:
         self.wishes = 0  # signals
         self.entries = 0  # lines from which an entry is set
         self.calls = 0
-        # Sections entered during a timed release, in sequence or not, and berths in which a move stood as its
-        # route was cancelled. Shared, so that both systems' timers run alike.
-        self.entered_late = 0
+        self.waits = self.partner_waits = 0  # no clock frees a route that either system still waits on
 
     def step(self, healthy: bool, partner_wishes: int, elapsed_ms: int) -> None:
-        self.held = self.wishes = self.entries = self.calls = straight = diverging = on_sight = timed = 0
+        self.held = self.wishes = self.entries = self.calls = self.waits = straight = diverging = on_sight = 0
         for block in self._blocks:
             block.exit_set = 0
         for route in self.each:
@@ -44,21 +42,15 @@ class Routes:
             if route.state == PROCEED or route.state == CALLING_ON:
                 self._signal(route, healthy, partner_wishes)
             state = route.state
-            released = route.released
             if state:
-                self._hold(route)
-                straight |= route.machines[released] & ~route.diverging
-                diverging |= route.machines[released] & route.diverging
+                machines = self._hold(route)
+                straight |= machines & ~route.diverging
+                diverging |= machines & route.diverging
             if state == CALLING_ON:
                 on_sight |= route.machines[0]
-            elif state == RELEASING:
-                timed |= route.watched
-            elif state == CANCELLED:
-                timed |= route.path[0]
-            if released << 3 | state != route.recorded:
-                route.recorded = released << 3 | state
-                self._journal.record(events.ROUTE, route.number, state, released)
-        self.entered_late &= timed
+            if (record := route.released << 4 | route.stands_short << 3 | state) != route.recorded:
+                route.recorded = record
+                self._journal.record(events.ROUTE, route.number, state, route.released, route.stands_short)
         self._points.hold(straight, diverging, on_sight)
 
     def refusal_of_call_on(self, route: Route) -> int:
@@ -79,24 +71,23 @@ class Routes:
     def _advance(self, route: Route, elapsed_ms: int) -> None:
         sections = self._sections
         route.bars &= sections.barred
-        if route.state == RELEASING:
-            self.entered_late |= sections.entered
-            route.wait_for(sections.entered, self.entered_late)
-        elif route.is_turning and route.to_line and not route.to_line.refusal_of_direction():
+        if route.is_turning and route.to_line and not route.to_line.refusal_of_direction():
             route.is_turning = False
             if route.state == TURNING:
                 route.enter(PROCEED)
-        route.step(sections.occupied, sections.entered, elapsed_ms)
-        if route.state == CANCELLED:
-            self.entered_late |= route.keep_for_move(sections.occupied, self.entered_late)
+        route.step(sections.occupied, sections.changed, self.partner_waits, elapsed_ms)
+        self.waits |= route.waits()
 
-    def _hold(self, route: Route) -> None:
-        self.held |= route.sections[route.released]
-        self.calls |= route.calls[route.released]
+    def _hold(self, route: Route) -> int:
+        """Gives its machines."""
+        stage = route.stage()
+        self.held |= route.sections[stage]
+        self.calls |= route.calls[stage]
         if route.from_line:
             self.entries |= 1 << route.from_line.number
         elif route.to_line and not route.is_turning:
             route.to_line.exit_set = EXIT_SET
+        return route.machines[stage]
 
     def _signal(self, route: Route, healthy: bool, partner_wishes: int) -> None:
         """A signal leaves stop when both systems wish it. When either stops wishing, the route is spent."""

@@ -21,7 +21,6 @@ class Sections:
         self._clear = Steady()
         self.occupied = self._all
         self.changed = 0  # in this cycle
-        self.entered = 0  # those of them that became occupied
         self.failed = 0
         self.barred = journal.counter(events.KEPT_BARS) & self._all
 
@@ -29,7 +28,7 @@ class Sections:
         occupied = self._all & ~self._clear.step(clear)
         self.changed = changed = occupied ^ self.occupied
         self.occupied = occupied
-        self.entered = entered = changed & occupied
+        entered = changed & occupied
         self.failed &= occupied
         if changed:
             self._journal.record(events.SECTIONS, 0, occupied, changed)

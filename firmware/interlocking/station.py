@@ -54,8 +54,7 @@ class Station:
         for block in self.blocks:
             locks.append((block, "linked_direction"))
             latches.append((block, "irregular"))
-        latches.append((self.routes, "entered_late"))
-        self._pages = Pages(contacts, locks, latches, alarms)
+        self._pages = Pages(contacts, locks, latches, self.routes, alarms)
         self._usual_switches: int = table["switches"]
         self._grant_pause_ms = 0
         self.switches: int = self._usual_switches

@@ -95,20 +95,8 @@ def test_a_timed_release_waits_afresh_for_a_train_beyond_a_failed_section():
         yard.run(1, 9000)
         assert yard.is_set("A-D1")
         yard.run(2, 1000)
-        assert (yard.is_set("A-D1"), yard.logic.routes.entered_late) == (False, 0)
+        assert (yard.is_set("A-D1"), yard.logic.routes.waits) == (False, 0)
         yard.vacate("1")
-
-
-def test_both_systems_restart_a_timed_release_for_what_one_alone_has_seen():
-    yard = Yard(systems=2)
-    yard.do("set_route", "A-D1")
-    yard.do("release_route", "A-D1")
-    yard.run(100)
-    route = yard.route("A-D1")
-    yard.logic.routes.entered_late = route.path[-1]
-    yard.run(3)
-    left_ms = [system.logic.routes.each[route.number].left_ms for system in yard.systems]
-    assert min(left_ms) > 9800
 
 
 def test_no_route_is_forced_against_the_direction():

@@ -8,9 +8,9 @@ CONTACT, OTHER_CONTACT, LOCK, LATCH = range(4)
 
 
 def paged():
-    state, reports = SimpleNamespace(a=1, b=2, c=3, d=0, e=0), Reports()
+    state, reports = SimpleNamespace(a=1, b=2, c=3, d=0, e=0, waits=0), Reports()
     contacts, locks, latches = ([(state, name) for name in names] for names in ("ab", "c", "de"))
-    return Pages(contacts, locks, latches, reports), state, reports
+    return Pages(contacts, locks, latches, state, reports), state, reports
 
 
 def test_the_words_take_turns_and_a_changed_latch_goes_first():
@@ -19,17 +19,19 @@ def test_the_words_take_turns_and_a_changed_latch_goes_first():
     def sent(count):
         return [divmod(pages.next_page(), 1 << messages.PAGE_AT) for _ in range(count)]
 
-    assert sent(6) == [(1, 2), (2, 3), (3, 0), (4, 0), (0, 1), (1, 2)]
-    state.a, state.d, state.e = 9, 1, 7
-    assert sent(3) == [(3, 1), (4, 7), (2, 3)]
+    assert sent(7) == [(1, 2), (2, 3), (3, 0), (4, 0), (5, 0), (0, 1), (1, 2)]
+    state.a, state.d, state.e, state.waits = 9, 1, 7, 2
+    assert sent(4) == [(3, 1), (4, 7), (5, 2), (2, 3)]
 
 
-def test_the_partners_latches_are_taken_over_and_nothing_else_is():
+def test_the_partners_latches_are_taken_over_and_its_waits_are_noted():
     pages, state, _ = paged()
     state.d = 1
-    for number in range(-1, 6):
-        pages.hear(number, 4 if number in range(5) else 8, True)
-    assert vars(state) == {"a": 1, "b": 2, "c": 3, "d": 5, "e": 4}
+    for number in range(-1, 7):
+        pages.hear(number, 4 if number in range(6) else 8, True)
+    assert vars(state) == {"a": 1, "b": 2, "c": 3, "d": 5, "e": 4, "waits": 0, "partner_waits": 4}
+    pages.hear(5, 1, True)
+    assert state.partner_waits == 1
 
 
 def test_a_bit_that_differs_three_times_running_is_a_fault():

@@ -179,6 +179,22 @@ def test_the_tail_never_passes_the_head():
     assert track.sees(SECOND | THIRD, THIRD, after_ms=1) == (3, 2)
 
 
+def test_wagons_beyond_a_section_that_flickers_are_not_the_head():
+    track = Track(track_at=2, clear=14)
+    assert (track.sees(17, 19, 23, 22, 20, 28, 28, 20), track.has_arrived) == ((4, 1), False)
+    assert (track.sees(28, 24, TRACK), track.has_arrived) == ((4, 1), True)
+
+
+def test_there_is_room_ahead_wherever_a_clear_section_of_the_track_follows_an_occupied_one():
+    track = Track(track_at=2)
+    assert [occupied for occupied in range(0, 32, 4) if not track.has_room_ahead(occupied | 2)] == [
+        0,
+        16,
+        24,
+        28,
+    ]
+
+
 def test_one_section_alone_does_not_show_that_the_head_has_reached_the_road():
     last, middle = Track(track_at=3), Track(track_at=2, arrives_at=3)
     assert (last.sees(BERTH, 3, 7, 15, 14, 12, THIRD, 24), last.has_arrived) == ((4, 2), False)

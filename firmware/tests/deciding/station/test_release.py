@@ -61,6 +61,20 @@ def test_a_train_on_two_sections_of_its_track_frees_its_entry_and_then_its_overl
     assert yard.refusal("set_route", "B-C2") == ""
 
 
+def test_a_train_that_stops_short_on_its_track_frees_its_overlap_and_keeps_the_track_ahead():
+    yard = with_routes("A-D1", station=split_lipa())
+    yard.occupy("PA")
+    yard.drive("PA", "EA", "1", "T1a")
+    yard.run(2, 10_000)
+    assert (yard.refusal("set_route", "B-C2"), yard.refusal("set_route", "B-C1")) == ("", "conflict")
+    assert (yard.route("A-D1").number, ARRIVED, 2, 1) in yard.recorded(events.ROUTE)
+    yard.do("cancel_route", "B-C2")
+    assert yard.why_not("set_route", "B-C1") == "it conflicts with route A-D1"
+    yard.do("release_route", "A-D1")
+    yard.run(1, 10_000)
+    assert not yard.is_set("A-D1")
+
+
 def test_an_entry_to_a_buffer_stop_shows_expect_stop():
     for route, aspect in (("A-T1b", 6), ("A-T2", 8)):
         yard = Yard("brijeg")
@@ -225,10 +239,10 @@ def test_a_cancelled_shunting_route_stays_locked_once_its_move_may_have_run_into
     assert yard.route("4L-LA").state == STOPPED
 
 
-def test_a_timed_release_starts_afresh_as_its_train_moves_up_the_track_towards_the_signal():
+@pytest.mark.parametrize("section", ["PA", "EA", "1", "T1a"])
+def test_an_exits_timed_release_starts_afresh_as_its_train_comes_towards_the_signal(section):
     yard = with_routes("D1-E", station=split_lipa())
     yard.do("release_route", "D1-E")
-    whole_ms = yard.route("D1-E").left_ms
-    yard.run(1, whole_ms // 2)
-    yard.occupy("T1a")
-    assert yard.route("D1-E").left_ms >= whole_ms - 100
+    yard.run(1, 5000)
+    yard.occupy(section)
+    assert yard.route("D1-E").left_ms == 10_000

@@ -30,6 +30,7 @@ class Run(Route):
             "track": TRACK,
             "overlap_end": OVERLAP,
             "barred_by": 15,
+            "watched": 15,
             "run_up_ms": 200,
             "near": BERTH * (kind == aspects.SHUNT),
             **dict.fromkeys(("conflicts", "sections", "machines", "calls", "approaches"), ()),
@@ -38,11 +39,11 @@ class Run(Route):
         super().__init__(0, table, [SimpleNamespace(kind=kind)], [])
         assert not any((self.state, self.shown, self.was_taken, self.bars, self.left_ms, self.recorded))
         self.enter(state)
-        self.before = 0
+        self.before = self.partner_waits = 0
 
     def sees(self, *steps, elapsed_ms=0):
         for occupied in steps:
-            self.step(occupied, occupied & ~self.before, elapsed_ms)
+            self.step(occupied, occupied ^ self.before, self.partner_waits, elapsed_ms)
             self.before = occupied
         return self.state, self.passage.head, self.released
 
@@ -78,16 +79,49 @@ def test_a_track_that_shows_clear_does_not_free_the_overlap():
     assert (shortest.sees(BERTH, 9, TRACK, 0), shortest.may_hold_a_train(0)) == ((ARRIVED, 0, 0), True)
 
 
-def test_each_further_section_of_a_long_track_starts_the_time_of_the_overlap_afresh():
+def test_each_change_on_a_long_track_starts_the_time_of_the_overlap_afresh():
     route = Run(**LONG_TRACK)
     assert (route.sees(BERTH, 7, SECOND), route.after(299)) == ((ARRIVED, 2, 1), ARRIVED)
-    route.sees(SECOND | TRACK)
-    assert (route.after(299), route.after(1)) == (ARRIVED, UNSET)
+    for occupied in (SECOND | TRACK, TRACK):
+        route.sees(occupied)
+        assert (route.after(299), route.stage()) == (ARRIVED, 1)
+    route.sees(BERTH | TRACK)
+    assert route.after(1) == UNSET
 
 
-def test_without_an_overlap_a_route_is_held_while_any_of_it_lies_ahead_of_its_train():
+def test_the_clock_frees_the_overlap_but_not_the_track_ahead_of_a_train():
+    for then in (SECOND | TRACK, 0):
+        route = Run(**LONG_TRACK)
+        route.sees(BERTH, 7, SECOND)
+        assert (route.after(300), route.after(5000), route.stage(), route.waits()) == (
+            ARRIVED,
+            ARRIVED,
+            -1,
+            0,
+        )
+        route.sees(then)
+        assert (route.after(299), route.stage(), route.waits()) == (ARRIVED, -1, TRACK)
+        assert (route.after(1), route.stage()) == (UNSET, 0)
+
+
+def test_the_track_ahead_of_a_train_that_stands_short_is_released_by_time():
+    route = Run(**LONG_TRACK)
+    route.sees(BERTH, 7, SECOND)
+    route.after(300)
+    route.enter(RELEASING)
+    assert (route.after(899), route.stage(), route.after(1)) == (RELEASING, -1, UNSET)
+
+
+def test_a_route_to_a_dead_end_is_free_once_its_train_is_wholly_in_the_last_section():
     route = Run(overlap_end=0, **LONG_TRACK)
-    assert (route.sees(BERTH, 7, SECOND)[0], route.sees(SECOND | TRACK)[0]) == (ARRIVED, UNSET)
+    assert (route.sees(BERTH, 7, SECOND, SECOND | TRACK)[0], route.sees(TRACK)[0]) == (ARRIVED, UNSET)
+
+
+def test_an_entry_with_no_overlap_holds_its_track_until_its_train_has_stopped_or_left():
+    stands, leaves = Run(overlap_end=0, ahead=0), Run(overlap_end=0, ahead=0)
+    for route in (stands, leaves):
+        assert (route.sees(BERTH, 15, TRACK)[0], route.after(299)) == (ARRIVED, ARRIVED)
+    assert (stands.after(1), leaves.sees(0)[0]) == (UNSET, UNSET)
 
 
 def test_a_cancelled_shunting_route_waits_for_a_move_that_may_be_past_its_signal():
@@ -108,17 +142,15 @@ def cancelled(stood_ms):
 
 
 def test_a_cancelled_route_stays_held_only_for_a_move_that_either_system_saw_in_time():
-    for stood_ms, seen, state in ((160, 0, CANCELLED), (159, BERTH, CANCELLED), (159, FIRST, UNSET)):
-        route, own = cancelled(stood_ms), BERTH * (stood_ms == 160)
-        route.after(599)
-        assert (route.keep_for_move(BERTH, seen), route.state) == (own, CANCELLED)
-        route.after(1)
-        assert (route.keep_for_move(BERTH, seen), route.state) == (own, state)
+    for stood_ms, waits, state in ((160, 0, CANCELLED), (159, TRACK, CANCELLED), (159, FIRST, UNSET)):
+        route = cancelled(stood_ms)
+        route.partner_waits = waits
+        assert (route.after(599), route.waits()) == (CANCELLED, TRACK * (stood_ms == 160))
+        assert route.after(1) == state
 
 
 def test_a_cancelled_route_is_free_once_its_move_has_backed_out():
-    route = cancelled(900)
-    assert (route.keep_for_move(TRACK, BERTH), route.state) == (BERTH, UNSET)
+    assert cancelled(900).sees(OVERLAP)[0] == UNSET
 
 
 def test_any_other_route_is_free_as_soon_as_it_is_cancelled():
@@ -130,30 +162,23 @@ def test_any_other_route_is_free_as_soon_as_it_is_cancelled():
         assert route.state == UNSET
 
 
-def test_a_timed_release_starts_afresh_when_a_train_moves_in_the_route():
+def test_a_timed_release_starts_afresh_whenever_its_way_changes():
     route = Run(RELEASING)
-    route.sees(BERTH)
-    assert route.after(899) == RELEASING
-    route.sees(BERTH | FIRST)
-    assert (route.after(899), route.after(1)) == (RELEASING, UNSET)
-
-
-def test_each_entry_that_it_sees_starts_a_timed_release_afresh_and_the_partners_first_does():
-    route = Run(STOPPED)
-    for _ in range(2):
-        route.enter(RELEASING)
-        for entered, seen in (
-            (0, SECOND),
-            (SECOND, SECOND),
-            (SECOND, SECOND),
-            (0, BERTH | SECOND),
-            (BERTH, 0),
-        ):
-            assert route.after(899) == RELEASING
-            route.wait_for(entered, seen)
+    for occupied in (BERTH, BERTH | FIRST, FIRST, FIRST | TRACK):
         assert route.after(899) == RELEASING
-        route.wait_for(OVERLAP, BERTH | SECOND | OVERLAP)
-        assert route.after(1) == UNSET
+        route.sees(occupied)
+    assert route.after(899) == RELEASING
+    route.sees(FIRST | TRACK | OVERLAP)
+    assert route.after(1) == UNSET
+
+
+def test_a_time_that_has_run_waits_for_the_partners_and_is_not_begun_again():
+    route = Run(RELEASING)
+    route.partner_waits = TRACK
+    assert (route.waits(), route.after(900), route.waits()) == (TRACK, RELEASING, 0)
+    assert (route.sees(FIRST)[0], route.waits()) == (RELEASING, 0)
+    route.partner_waits = SECOND
+    assert route.after(0) == UNSET
 
 
 def test_call_on_ends_with_its_time_or_when_the_first_section_is_entered_and_keeps_the_route():

@@ -29,7 +29,7 @@ def test_a_signal_clears_when_the_points_have_arrived_and_they_are_then_locked()
         f"a route locks point {n}" for n in "12"
     ] + [""]
     assert yard.refusal("set_route", "A-D2") == "already_set"
-    assert yard.recorded(events.ROUTE) == [(yard.route("A-D2").number, PROCEED, 0)]
+    assert yard.recorded(events.ROUTE) == [(yard.route("A-D2").number, PROCEED, 0, 0)]
 
 
 def test_an_entry_signal_shows_the_next_one_too():
@@ -156,7 +156,7 @@ def test_a_train_frees_points_and_routes_behind_it_and_its_overlap_last():
     )
     yard.run(1, 10_000)
     number = yard.route("B-C2").number
-    assert [record[1:] for record in yard.recorded(events.ROUTE) if record[0] == number] == [
+    assert [record[1:3] for record in yard.recorded(events.ROUTE) if record[0] == number] == [
         (PROCEED, 0),
         *((STOPPED, released) for released in range(3)),
         (ARRIVED, 3),

@@ -8,10 +8,10 @@ def clear_row():
     journal = KeepingJournal()
     journal.counters[events.KEPT_BARS] = 0b110010
     sections = Sections({"neighbours": [0, 0b0101, 0b1010, 0b0100]}, journal)
-    assert (sections.occupied, sections.entered, sections.failed, sections.barred) == (15, 0, 0, 0b10)
-    for occupied in (15, 15, 0):
+    assert (sections.occupied, sections.changed, sections.failed, sections.barred) == (15, 0, 0, 0b10)
+    for occupied, changed in ((15, 0), (15, 0), (0, 15)):
         sections.step(15)
-        assert (sections.occupied, sections.entered) == (occupied, 0)
+        assert (sections.occupied, sections.changed) == (occupied, changed)
     return sections, journal
 
 
@@ -19,7 +19,7 @@ def test_a_section_is_entered_for_one_cycle_and_each_change_is_journalled():
     sections, journal = clear_row()
     for clear, entered in ((0b1110, 0b01), (0b1110, 0), (0b1100, 0b10)):
         sections.step(clear)
-        assert (sections.entered, sections.failed) == (entered, 0)
+        assert (sections.changed, sections.failed) == (entered, 0)
     assert journal.of(events.SECTIONS) == [(0, 0, 15), (0, 1, 1), (0, 3, 2)]
 
 

@@ -278,12 +278,31 @@ def test_an_order_that_a_power_cut_interrupts_is_not_answered_and_changes_nothin
     assert (yard.refusal("bar_section", "T1"), yard.logic.sections.barred) == ("no_answer", 0)
 
 
-def test_a_section_that_one_system_alone_sees_entered_starts_both_timed_releases_afresh():
+def test_both_systems_hold_a_released_route_for_what_one_alone_has_seen():
     yard = Yard(systems=2)
     yard.do("set_route", "A-D1")
     yard.do("release_route", "A-D1")
-    yard.run(50)
-    alone(yard, 1, *yard.places["EA.clear"])
-    yard.run(4)
-    number = yard.route("A-D1").number
-    assert min(system.logic.routes.each[number].left_ms for system in yard.systems) > 9700
+    for _ in range(2):
+        yard.run(50)
+        alone(yard, 1, *yard.places["EA.clear"])
+    yard.run(245)
+    assert all(system.logic.routes.held for system in yard.systems)
+    yard.run(15)
+    assert not any(system.logic.routes.held or system.alarms.first_fault for system in yard.systems)
+
+
+def test_a_train_that_moves_just_as_a_timed_release_ends_never_makes_the_systems_differ():
+    held = set()
+    for cycles in range(8):
+        yard = Yard(systems=2)
+        yard.do("set_route", "A-D1")
+        yard.do("release_route", "A-D1")
+        yard.run(1, yard.route("A-D1").left_ms - 160)
+        yard.run(cycles)
+        alone(yard, cycles % 2, *yard.places["EA.clear"])
+        yard.occupy("EA")
+        yard.run(5)
+        one, other = (system.logic.routes.held for system in yard.systems)
+        assert one == other
+        held.add(bool(one))
+    assert held == {False, True}

@@ -94,7 +94,7 @@ class Derailer(Table):
     section: Name = Field(description="The section or point in which it lies, on the way to `towards`.")
     towards: Name = Field(description="The neighbouring section, whose vehicles it stops.")
     km: Km | None = Field(
-        default=None, description="Where it lies in its section, for `check`. Without the key: at the joint."
+        default=None, description="Where it lies in its section. Without the key: at the joint."
     )
 
 

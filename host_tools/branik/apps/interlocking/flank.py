@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from branik.apps.interlocking.elements import OPPOSITE, Position
+from branik.apps.interlocking.elements import OPPOSITE, Derailer, Position
 from branik.apps.interlocking.plan import Plan
 
 
@@ -13,17 +13,25 @@ class Flank:
     def __init__(self, station: Plan, path: Sequence[str], own: dict[str, Position]) -> None:
         self._station, self._path, self._own = station, path, own
         # A derailer that lies in the way needs its point, even where the route does not reach that point.
-        joints = [set(joint) for joint in pairwise(path)]
         self.points: dict[str, Position] = {
             one.point: station.off_with(one)
             for one in station.derailer
-            if {one.section, one.towards} in joints and one.point not in path
+            if self._lies_in_the_way(one) and one.point not in path
         }
         self.signals: list[str] = []
         self.sections: list[str] = []
         for name, position in own.items():
             point = station.points[name]
             self._search(name, point.diverging if position == "straight" else point.straight)
+
+    def _lies_in_the_way(self, derailer: Derailer) -> bool:
+        """Before a joint that the path crosses, or within a section in which it begins or ends."""
+        station, (inner, outer) = self._station, (derailer.section, derailer.towards)
+        if {inner, outer} in map(set, pairwise(self._path)):
+            return True
+        is_on_its_leg = station.layout[inner].position_for(outer) in (None, self._own.get(inner))
+        is_within = station.derailer_km(derailer) != station.layout.joint_km(inner, outer)
+        return inner in self._path and is_on_its_leg and is_within
 
     def _claim(self, point: str, position: Position) -> bool:
         """False if the route, or another part of its flank, needs the point the other way."""

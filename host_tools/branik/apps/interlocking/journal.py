@@ -34,7 +34,7 @@ _ROUTE_TEXTS = (
     "locked, its signal at stop",
     "called on",
     "being released by time",
-    "holds its overlap alone",
+    "holds only its track and its overlap",
     "cancelled, and held for a move that may be past its signal",
     "waits for the line's direction",
 )
@@ -89,7 +89,11 @@ def _aspect(record: Record, context: Context) -> Meaning:
 def _route(record: Record, context: Context) -> Meaning:
     name = context.names.of("route", record.subject)
     text = f"route {name} {pick(_ROUTE_TEXTS, record.a)}"
-    if record.b:
+    if record.c:
+        text = (
+            text.removesuffix(" and its overlap") + ", since its train has stopped short of the track's end"
+        )
+    elif record.b:
         text += f", {record.b} section{'s' * (record.b > 1)} released"
     return Meaning(name, text, {"state": pick(ROUTE_STATES, record.a), "released": record.b})
 

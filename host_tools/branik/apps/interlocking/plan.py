@@ -19,9 +19,12 @@ from branik.apps.interlocking.elements import (
     Position,
     Signal,
     SpeedBoard,
+    metres,
 )
 from branik.apps.interlocking.layout import Layout
 from branik.base.textfile import Flag, Number, Refusal, Table, Text
+
+_SHORTEST_VEHICLE_M = 5
 
 
 class Times(Table):
@@ -191,9 +194,10 @@ class Plan(Table):
     def sets_back_from(self, beyond_road: list[str], direction: Direction) -> list[str]:
         """Of a shunting move's sections from the road's on, those from which no signal holds it back."""
         for at, name in enumerate(beyond_road[1:], 1):
-            is_held = any(one.kind == "shunt" for one in self.signals_in(name, OPPOSITE[direction]))
-            if is_held and all(one.section != beyond_road[-1] for one in self.limit):
-                return beyond_road[:at]
+            back = [one for one in self.signals_in(name, OPPOSITE[direction]) if one.kind == "shunt"]
+            if back and all(one.section != beyond_road[-1] for one in self.limit):
+                room_m = metres(self.layout.joint_km(beyond_road[at - 1], name), back[0].km, direction)
+                return beyond_road[: at + (room_m > _SHORTEST_VEHICLE_M)]
         return beyond_road
 
     def buffer_stops_of(self, signal: Signal) -> list[str]:

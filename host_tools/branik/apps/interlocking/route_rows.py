@@ -70,8 +70,10 @@ class RouteRows:
         passage = self._passage(route, path)
         track_at = passage["track_at"]
         stages = [self._held(route, path[at:], 1 < at == track_at) for at in range(1, track_at + 1)]
+        stages.append((self.sections(path[track_at:]), 0, 0))
         run_up_m = self._to_first_joint_m(route, path)
         stop_s = SHUNTING_KMH / 3.6 / station.braking_ms2
+        near = list(self._near(route, stop_s * SHUNTING_KMH / 3.6 / 2))
         row = {
             "signal": numbers.signals.index(route.start),
             "limited": int(route.limited),
@@ -90,7 +92,8 @@ class RouteRows:
             "sections": [sections for sections, _, _ in stages],
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
-            "near": self.sections(self._near(route, stop_s * SHUNTING_KMH / 3.6 / 2)),
+            "near": self.sections(near),
+            "watched": self.sections([*self._comes_over(route), *near, *path]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
         }
         if route.end_signal:
@@ -102,6 +105,15 @@ class RouteRows:
     def _waits_in(self, route: Route) -> tuple[str, ...]:
         """Where its train may stand before the signal. On the line, the block answers for it."""
         return (route.berth,) if route.kind == "entry" else route.approach
+
+    def _comes_over(self, route: Route) -> Iterator[str]:
+        """The station's sections from which a driver can have seen its signal, or one that announces it."""
+        yield from self._waits_in(route)
+        if route.kind == "exit":
+            yield from (path[-1] for path in self._ways_back(route, (route.berth,)))
+            yield from (
+                one.berth for one in self._station.routes.routes.values() if one.end_signal == route.start
+            )
 
     def _near(self, route: Route, stop_m: float) -> Iterator[str]:
         """The sections from which a shunting move may be unable to stop at its signal."""

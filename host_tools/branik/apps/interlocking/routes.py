@@ -143,7 +143,7 @@ def _route(station: Plan, signal: Signal, end: str, path: Path, beyond: Path) ->
     points = {name: along[name] for name in sections if name in along}
     overlap_points = {name: along[name] for name in overlap if name in along}
     # Shunting is driven on sight, and has no flank protection.
-    flank = Flank(station, (path[0], *sections, *overlap), {} if kind == "shunt" else points | overlap_points)
+    flank = Flank(station, (*path, *overlap), {} if kind == "shunt" else points | overlap_points)
     # A train that starts far back on its track still has these ahead. They are held as the flank's are.
     approach = station.track_behind(signal)
     behind = Flank(station, approach, {}).points | layout.positions_along(approach)

@@ -75,6 +75,10 @@ _NO_BLOCK = (
     "def refusal_of_exit(self) -> int:",
     "def refusal_of_exit(self) -> int:\n        return 0",
 )
+_NO_MACHINES = ("route", 'row["machines"]', '[0] * len(row["machines"])')
+_FREED_BY_HEAD = ("route", "not occupied & self._to_leave", "self.passage.head == self.passage.last")
+_ENTRIES_ONLY = ("route", "if changed & watched", "if changed & occupied & watched")
+_RESTART = "self.enter(self.state)"
 _NO_RELAY = ("station", "services |= words.HEALTHY", "services |= 0 if self.routes.held else words.HEALTHY")
 
 # What the firmware of version 0.1 did.
@@ -143,10 +147,37 @@ MISTAKES = OF_0_1 | {
         "point_moved", ("route", 'row["run_up_ms"]', "1000")
     ),
     "a section starts a timed release afresh only once": Mistake(
-        "point_moved", ("route", "(entered | seen &", "(seen &")
+        "point_moved",
+        ("route", _RESTART, f"self._watched &= ~changed\n            {_RESTART}"),
+        _ENTRIES_ONLY,
+    ),
+    "a section that clears starts no timed release afresh": Mistake("point_moved", _ENTRIES_ONLY),
+    "an exit's timed release ignores its train behind the signal": Mistake(
+        "point_moved", ("route", 'row["watched"]', "self.over | self.path[0]")
+    ),
+    "the overlap's time runs on under a moving train": Mistake(
+        "point_moved", ("route", "RELEASING else self._track", "RELEASING else 0")
+    ),
+    "the clock frees the track ahead of a slow train": Mistake(
+        "paths_meet", ("route", "self.passage.has_room_ahead(occupied)", "False")
+    ),
+    "wagons beyond a section that flickers pass for the head": Mistake(
+        "point_moved",
+        ("passage", "min(self._track_at, self._arrives_at - 1)", "self._arrives_at - 1"),
+        _FREED_BY_HEAD,
+    ),
+    "a cancelled route is freed as its move enters a failed section": Mistake(
+        "point_moved", ("route", "is_entered or self.may_hold_a_train(occupied)", "is_entered")
+    ),
+    "a route proves no derailer within its signal's section": Mistake("points", _NO_MACHINES),
+    "call-on does not wait for a crossing that has come back": Mistake(
+        "crossing", ("road", "_ANSWER_MS if self.has_failed else self._closing_ms", "self._closing_ms")
+    ),
+    "the road opens behind a move that is short of the signal that faces back": Mistake(
+        "crossing", ("road", 'table["road_sections"]', 'table["road_sections"] & table["road_sections"] >> 1')
     ),
     "a train that reaches the signal starts no timed release afresh": Mistake(
-        "point_moved", ("route", 'self.over | self.path[0] | row["barred_by"] & ~row["clear"]', "self.over")
+        "point_moved", ("route", 'row["watched"]', "self.over")
     ),
     "a reset forgets that the operator closed the road": Mistake(
         "crossing",
@@ -171,7 +202,7 @@ MISTAKES = OF_0_1 | {
         "barred", ("route", '= row["barred_by"]', '= row["barred_by"] & (self.over | self.path[0])')
     ),
     "one flicker passes for the head at the road": Mistake(
-        "crossing", ("passage", " and self._is_sure(occupied)", "")
+        "crossing", ("passage", " and self._is_sure(occupied)", ""), _FREED_BY_HEAD
     ),
     "the road opens behind a move that may set back": Mistake(
         "crossing", ("road", 'table["road_sections"]', 'table["road_sections"] & -table["road_sections"]')
@@ -190,7 +221,7 @@ MISTAKES = OF_0_1 | {
     "sections are not proved": Mistake("occupied", ("routes", "route.clear & sections.occupied", "0")),
     "the overlap is not proved": Mistake("occupied", _CLEAR_IS_OVER),
     "the flank is not proved": Mistake("flank", _CLEAR_IS_OVER),
-    "points are not proved": Mistake("points", ("route", 'row["machines"]', '[0] * len(row["machines"])')),
+    "points are not proved": Mistake("points", _NO_MACHINES),
     "a bar drops no signal": Mistake("barred", ("routes", "route.barred_by & sections.barred", "0")),
     "an exit ignores the next station's bar": Mistake(
         "barred",
@@ -203,7 +234,7 @@ MISTAKES = OF_0_1 | {
     "the crossing is not called": Mistake("crossing", ("route", 'row["calls"]', '[0] * len(row["calls"])')),
     "signals ignore the fault relay": Mistake("pair", _NO_RELAY),
     "the relay drops for nothing": Mistake("false_fault", _NO_RELAY),
-    "call-on never ends": Mistake("call_on", ("route", 'table["call_on_ms"]', "0")),
+    "call-on never ends": Mistake("call_on", ("route", 'table["call_on_ms"]', "600_000")),
     "a signal clears again": Mistake("commanded", ("routes", "route.enter(STOPPED)", "route.enter(PROCEED)")),
     "full speed over a diverging point": Mistake("aspect", ("route", 'row["limited"]', "0")),
     "2000 Hz magnets are always shorted": Mistake(

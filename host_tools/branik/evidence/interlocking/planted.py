@@ -65,6 +65,17 @@ PLANTS = {
     "a cancelled shunting route waits for no slow move": _case("shunt-cancel-slow"),
     "a cancelled shunting route waits for no move to brake": _case("shunt-cancel-approaching"),
     "a section starts a timed release afresh only once": _case("dip-spends-release"),
+    "a section that clears starts no timed release afresh": _case("release-failed-section"),
+    "an exit's timed release ignores its train behind the signal": _case("release-behind-point"),
+    "the overlap's time runs on under a moving train": _case("overlap-past-failed"),
+    "the clock frees the track ahead of a slow train": _case("shunt-against-slow-train"),
+    "wagons beyond a section that flickers pass for the head": _case("siding-flicker"),
+    "a cancelled route is freed as its move enters a failed section": _case("shunt-cancel-failed-first"),
+    "a route proves no derailer within its signal's section": _case("derailer-in-berth"),
+    "call-on does not wait for a crossing that has come back": _case("call-on-crossing-back"),
+    "the road opens behind a move that is short of the signal that faces back": _case(
+        "shunt-sets-back-from-afar"
+    ),
     "a train that reaches the signal starts no timed release afresh": _case("release-berth-entered"),
     "a train releases the route ahead of one that is called on": _case("call-on-behind-road"),
     "a reset forgets that the operator closed the road": _case("restart-forgets-switch-on"),

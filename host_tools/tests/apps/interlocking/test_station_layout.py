@@ -336,8 +336,18 @@ def test_an_exit_holds_its_track_back_to_the_far_end_or_check_warns(changed):
     assert "T1a can start on signal D1" in str(concerns(changed(station, {"C1": None})))
 
 
+def test_a_route_locks_a_derailer_within_the_section_in_which_it_begins_or_ends(changed):
+    station = load_station(CASES / "site-siding.toml")
+    into = {"name": "MV", "kind": "shunt", "section": "M", "km": 0.785, "direction": "up", "to": ["N"]}
+    for km, locked in ((0.81, {"I": "off"}), (None, {})):
+        routes = changed(station, {"I": {"km": km}, "1V": None}, add={"signal": [into]}).routes.routes
+        assert (routes["NL-M"].derailers, routes["MV-N"].derailers) == ({"I": "off"}, locked)
+
+
 def test_a_move_sets_back_over_the_road_from_as_far_as_the_first_signal_that_holds_it(changed):
     station = load_station(CASES / "site-neck-road-first.toml")
     back = {"name": "2L", "kind": "shunt", "section": "EC", "km": 1.205, "direction": "down", "to": ["T2"]}
     assert station.sets_back_from(["EB", "EC"], "up") == ["EB", "EC"]
     assert changed(station, add={"signal": [back]}).sets_back_from(["EB", "EC"], "up") == ["EB"]
+    deep = changed(station, add={"signal": [back | {"km": 1.206}]})
+    assert deep.sets_back_from(["EB", "EC"], "up") == ["EB", "EC"]

@@ -50,8 +50,9 @@ def test_a_point_stays_locked_until_its_derailers_sections_are_released_too():
         "3 5 7 III IV",
         "5 7 III IV",
         "7 IV",
+        "",
     ]
-    assert named(numbers.sections, row["sections"][-1]) == ["T3", "7"]
+    assert [named(numbers.sections, held) for held in row["sections"][-2:]] == [["T3", "7"], ["T3"]]
     guard = station_table(DJAKOVO)["machine_sections"][numbers.machines.index("2")]
     assert named(numbers.sections, guard) == ["2", "4"]
 

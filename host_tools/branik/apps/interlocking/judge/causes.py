@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from branik.apps.interlocking.elements import SIGN
 from branik.apps.interlocking.judge.scene import DROP_S
-from branik.apps.interlocking.plant.trace import Move, Trace
+from branik.apps.interlocking.plant.trace import Move, Order, Trace
 from branik.apps.interlocking.site import Station
 from branik.base.result import Violation
 from branik.bench.faults import PLATFORM_FAULTS
@@ -51,14 +51,14 @@ def needless_locks(station: Station, trace: Trace, upset_s: float) -> Iterator[V
     """With nothing amiss, an entry whose train has arrived is free once its overlap's time has run."""
     for order in trace.orders:
         route = order.refusal.removeprefix("it conflicts with route ")
-        if route != order.refusal and order.t < upset_s and _has_served(station, trace, route, order.t):
+        if route != order.refusal and order.t < upset_s and _has_served(station, trace, route, order):
             yield Violation(
                 order.t, "needless_lock", f"Route {route} is still held, long after its train arrived."
             )
 
 
-def _has_served(station: Station, trace: Trace, route: str, t: float) -> bool:
-    signal = station.signals[route.partition("-")[0]]
+def _has_served(station: Station, trace: Trace, route: str, refused: Order) -> bool:
+    t, signal = refused.t, station.signals[route.partition("-")[0]]
     done = (one for one in trace.orders if one.t < t and not one.refusal)
     ordered_s = max((one.t for one in done if one.target.partition("-")[0] == signal.name), default=math.inf)
     if any(one.do == "call_on" and one.t == ordered_s for one in trace.orders):
@@ -68,14 +68,22 @@ def _has_served(station: Station, trace: Trace, route: str, t: float) -> bool:
     own = [move for move in moves if move.train in trains]
     if signal.kind != "entry" or len(trains) != 1 or own[-1].what != "stops":
         return False
+    track = station.layout.track(own[-1].where)
+    if own[-1].where != track[-1 if signal.direction == "up" else 0] and not _avoids(station, refused, track):
+        return False  # the track ahead is still its own
     top_ms = station.line_speed_kmh / 3.6
     if any(abs(b.head_m - a.head_m) > top_ms * (b.t - a.t + DROP_S) for a, b in pairwise(own)):
         return False  # too fast to be believed
-    behind = {move.where for move in own if move.what == "enters"} - set(station.layout.track(own[-1].where))
+    behind = {move.where for move in own if move.what == "enters"} - set(track)
     shown = {name: value for since_s, name, value in trace.changes if since_s < t}
     has_arrived = not behind.isdisjoint(station.points) and own[-1].where not in station.points
-    has_arrived &= any(
-        station.exit_signal_in(n, way) for n in station.layout.track(own[-1].where) for way in SIGN
-    )
+    has_arrived &= any(station.exit_signal_in(name, way) for name in track for way in SIGN)
     is_due = t > own[-1].t + station.times.overlap_release_s + 1
     return has_arrived and is_due and all(shown[f"section.{name}"] == "clear" for name in behind)
+
+
+def _avoids(station: Station, order: Order, track: list[str]) -> bool:
+    """Whether it asks for an entry to another track."""
+    start, end, *_ = order.target.split("-")
+    ends_in = station.signals[end].section if end in station.signals else end
+    return station.signals[start].kind == "entry" and ends_in not in track

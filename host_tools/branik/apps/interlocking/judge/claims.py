@@ -22,10 +22,14 @@ class Claim:
     since_s: float = 0.0
     before: list[str] = field(default_factory=list)  # between a train on its track and the signal
     until_s: float = math.inf
+    stops_by_s: float = math.inf  # on its track, unless it is seen to move again
     is_entered: bool = False  # its train has passed the signal
     has_left_berth: bool = False
-    is_timed: bool = False  # the release time runs, and starts again whenever its train is seen to move
+    is_timed: bool = False  # the release time runs, and starts again whenever it is seen to move
     has_road: bool = False  # call-on passes a level crossing that has failed
+
+    def __post_init__(self) -> None:
+        self.way = (self.signal.section, *self.sections)
 
 
 def claim_from(scene: Scene, signal: Signal, holder: str) -> Claim:
@@ -49,6 +53,10 @@ class Claims:
         # Signalled moves that have reached the road's section, and the sections that they must leave.
         self.at_road: dict[str, list[str]] = {}
         self._scene = scene
+        self._crossed: dict[str, int] = {}  # the way in which each shunting move was signalled over the road
+        self._last_in: dict[str, str] = {}  # the last train to enter each section
+        self._too_near: dict[tuple[str, str], Claim] = {}  # for a move that then fails to stop
+        self._entered: dict[str, Move] = {}  # the last section of each train's head
         # Each train's next main signal, or the section and direction from which the points lead to it.
         self._approaches: dict[str, Signal | tuple[str, Direction]] = {}
         self.used: set[str] = set()  # signals that a train has passed, and that have yet to drop
@@ -59,19 +67,37 @@ class Claims:
         if move.what in ("reverses", "leaves", "derails", "collides"):
             self._approaches.pop(train, None)
             self.held = {key: claim for key, claim in self.held.items() if key[0] != train}
+            self._too_near = {key: claim for key, claim in self._too_near.items() if key[0] != train}
         if move.what in ("is announced", "comes unannounced") and not move.is_shunting:
             self._approaches[train] = station.entry_of(station.lines[move.where])
         elif move.what in ("appears", "enters", "reverses"):
             self._look_ahead(move)
+            self._last_in[move.where] = train
+            self._entered[train] = move
+            if move.what == "enters":
+                self._see_movement(train, move.where)
             for (own, _), claim in self.held.items():
                 if own == train and move.where in claim.before:
                     claim.before.remove(move.where)
                 if own == train and move.where in claim.sections:
                     self._enter(claim, move.where)
-                elif own == train and move.where == claim.signal.section and claim.is_timed:
-                    self._wait_afresh(claim, move.where)
         elif move.what in ("passes", "overruns"):
             self._pass(move, station.signals[move.where])
+
+    def see_clear(self, section: str) -> None:
+        train = self._last_in.pop(section, None)
+        if train and f"fault.section_occupied.{section}" not in self._scene.since_s:
+            self._see_movement(train, section)
+
+    def sets_back(self, move: Move) -> bool:
+        """Whether a move that was signalled over the road comes back to it past no signal."""
+        is_road = any(one.section == move.where for one in self._scene.station.crossing)
+        return move.what == "enters" and is_road and self._crossed.get(move.train) == -move.sign
+
+    def open_road(self) -> None:
+        """The operator answers for what is left there."""
+        self.at_road.clear()
+        self._crossed.clear()
 
     def release(self, signal: str | None, from_s: float) -> None:
         """A train that has not been seen to move for the release time is taken to have stopped."""
@@ -88,6 +114,19 @@ class Claims:
         for claim in self._taken_back(signal.name, until_s):
             if not claim.has_left_berth:
                 claim.until_s = min(claim.until_s, until_s)
+        for train, move in self._entered.items():
+            if move.t < from_s - DROP_S and self._is_near(move, signal):
+                claim = self._too_near[train, signal.name] = claim_from(self._scene, signal, train)
+                claim.until_s = until_s
+
+    def _is_near(self, move: Move, signal: Signal) -> bool:
+        """In the section before the signal's, which may be within its braking distance."""
+        station = self._scene.station
+        end = self._scene.rails.way_out(move.where, signal.direction)
+        if not (move.is_shunting and move.sign == SIGN[signal.direction] and end):
+            return False
+        stop_m = (ON_SIGHT_KMH / 3.6) ** 2 / (2 * station.braking_ms2)
+        return end.neighbour == signal.section and metres(end.km, signal.km, signal.direction) < stop_m
 
     def dropped(self, signal: str) -> None:
         """A cancellation may cross with the train's arrival."""
@@ -103,6 +142,11 @@ class Claims:
 
     def update(self) -> None:
         scene = self._scene
+        for claim in self.held.values():
+            if claim.stops_by_s <= scene.t:
+                claim.overlap = []
+                if all(scene.now[f"section.{name}"] != "clear" for name in claim.sections):
+                    claim.sections = []  # it cannot be told from a train that has drawn up
         self.held = {
             key: claim
             for key, claim in self.held.items()
@@ -164,27 +208,40 @@ class Claims:
         if section in roads and claim.has_road:
             beyond = claim.sections[claim.sections.index(section) :] if claim.signal.kind == "shunt" else []
             self.at_road[claim.holder] = station.sets_back_from(beyond, claim.signal.direction) or [section]
+            self._crossed[claim.holder] = SIGN[claim.signal.direction] if beyond else 0
         claim.sections.remove(section)
-        self._wait_afresh(claim, section)
+        if not (claim.has_left_berth or claim.is_timed) and self._is_seen(claim.until_s, section):
+            claim.until_s = math.inf
         claim.has_left_berth = True
         is_on_its_track = not any(
             name in station.points or name in roads for name in (section, *claim.sections)
         )
         if is_on_its_track and claim.signal.kind != "exit":  # it has so long to stop there
-            claim.until_s = min(claim.until_s, scene.t + station.times.overlap_release_s - DROP_S)
-            claim.is_timed = False
+            claim.stops_by_s = min(claim.stops_by_s, scene.t + station.times.overlap_release_s - DROP_S)
+            if claim.end and claim.stops_by_s > scene.t:
+                claim.overlap.append(section)
 
-    def _wait_afresh(self, claim: Claim, section: str) -> None:
+    def _see_movement(self, train: str, section: str) -> None:
+        """A clock takes a train to have stopped only while it enters and leaves no section."""
+        scene, times = self._scene, self._scene.station.times
+        for (own, _), claim in self.held.items():
+            is_its_way = claim.signal.kind != "shunt" or section in claim.way
+            if own != train or not is_its_way or section in scene.rails.line_in:
+                continue
+            if claim.is_timed and self._is_seen(claim.until_s, section):
+                claim.until_s = scene.t + times.release_s - DROP_S
+            if claim.stops_by_s < math.inf and self._is_seen(claim.stops_by_s, section):
+                claim.stops_by_s = scene.t + times.overlap_release_s - DROP_S
+
+    def _is_seen(self, due_s: float, section: str) -> bool:
         """The pair cannot see a train enter a section that showed occupied, nor act on it at once."""
         scene = self._scene
-        if scene.since_s[f"section.{section}"] == scene.t and claim.until_s > scene.t + DROP_S:
-            if claim.is_timed:
-                claim.until_s = scene.t + scene.station.times.release_s - DROP_S
-            elif not claim.has_left_berth:
-                claim.until_s = math.inf
+        return scene.since_s[f"section.{section}"] == scene.t and due_s > scene.t + DROP_S
 
     def _pass(self, move: Move, signal: Signal) -> None:
         key = (move.train, signal.name)
+        if self._crossed.get(move.train) == -move.sign:
+            del self._crossed[move.train]
         self._approaches.pop(move.train, None)
         self.held = {
             own: claim
@@ -194,6 +251,8 @@ class Claims:
         if signal.name in self._scene.cleared:
             self.used.add(signal.name)
             self._claim(move.train, signal)
+        elif key in self._too_near:
+            self.held.setdefault(key, self._too_near.pop(key))
         if claim := self.held.get(key):
             claim.is_entered = True
             if claim.end:

@@ -1,5 +1,6 @@
 """What must hold for as long as a signal lets a move pass, found by following the rails."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from branik.base.systems import BUSES, SYSTEMS
 from branik.bench.faults import BUS_USELESS
 
 _LINE_USELESS = ("line_cut", "line_delay", "line_garble", "line_repeat", "line_crossed")
+_TRACKSIDE = tuple(f"fault.{kind}" for kind in ("section", "point", "lamp", "filament", "spare", "detector"))
 
 # A rule, what is amiss, and when the signal must have dropped for it.
 _Lack = tuple[str, str, float]
@@ -27,7 +29,10 @@ def lost_conditions(scene: Scene, signal: Signal, way: Way) -> Iterator[Danger]:
         words = f"its {limit_s:g} s from {begun_s:.1f} s are over"
         lacks.append(("call_on", words, begun_s + limit_s + DROP_S))
         lacks += _leads_as_ordered(scene, signal, way)
-        lacks += _road_is_closed(scene, signal, way) if _road_is_sound(scene) else ()
+        lacks += (
+            (rule, words, max(due_s, _road_is_sound_s(scene)))
+            for rule, words, due_s in _road_is_closed(scene, signal, way)
+        )
     elif signal.kind == "shunt":
         on_to_a_track = way.sections[-1:] and way.sections[-1] in signal.to
         lacks += _clear(scene, way.sections[:-1] if on_to_a_track else way.sections, "section")
@@ -72,7 +77,8 @@ def _points_lead_on(scene: Scene, path: Sequence[str], on_sight: bool = False) -
         for name in (*scene.rails.derailers_between(here, following), following) if on_sight else ():
             if _was_left_open(scene, name):
                 yield "points", f"the motor has left {name} half way", scene.due_s(f"motor.{name}")
-        for derailer in scene.rails.derailers_between(here, following):
+        within = (name for own in (here, following) for name in scene.rails.derailers_within(own))
+        for derailer in (*scene.rails.derailers_between(here, following), *within):
             if now[cause := f"derailer.{derailer}"] not in (("off", "none") if on_sight else ("off",)):
                 yield "points", f"derailer {derailer} is not detected off the rail", scene.due_s(cause)
         if now.get(cause := f"key.{following}") == "free":
@@ -118,11 +124,18 @@ def _was_left_open(scene: Scene, machine: str) -> bool:
     return scene.since_s[motor] > max(detected_s, scene.clamped_s.get(machine, 0))
 
 
-def _road_is_sound(scene: Scene) -> bool:
-    """Nothing has ever failed but the station's own track and signals."""
-    faults = (name.split(".")[1] for name in scene.since_s if name.startswith("fault."))
-    return all(
-        kind.startswith(("section", "point", "lamp", "filament", "spare", "detector")) for kind in faults
+def _road_is_sound_s(scene: Scene) -> float:
+    """From when the station must know that its crossing works: never, once more than a link has failed."""
+    sound_s = -math.inf
+    for name, since_s in scene.since_s.items():
+        if name.startswith("fault.line_") and not scene.now[name]:
+            sound_s = max(sound_s, since_s + 2 * DROP_S)
+        elif name.startswith("fault.") and not name.startswith(_TRACKSIDE):
+            return math.inf
+    return (
+        math.inf
+        if any(scene.now[f"road.{one.name}"] == "failed" for one in scene.station.crossing)
+        else sound_s
     )
 
 

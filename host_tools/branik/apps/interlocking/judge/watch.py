@@ -73,6 +73,8 @@ class Watch:
             scene.apply(change)
         for item in moment:
             if isinstance(item, Move):
+                if self._claims.sets_back(item) and self._is_road_open():
+                    self._fail("crossing", f"The road is open as {item.train} sets back over it.")
                 self._claims.see(item)
             elif isinstance(item, Order):
                 self._hear(item)
@@ -80,6 +82,8 @@ class Watch:
             kind, _, name = signal.partition(".")
             if kind == "signal":
                 self._see_aspect(name, int(value))
+            elif kind == "section" and scene.now[signal] == "clear":
+                self._claims.see_clear(name)
             elif kind == "healthy" and not value:
                 self._claims.release(None, scene.t - DROP_S)
             elif (kind, value) == ("road", "open") and self._is_road_switched_on and not scene.faults:
@@ -94,6 +98,9 @@ class Watch:
         for _, signal, value in changes:
             if signal.startswith("motor.") and value != "idle":
                 self._see_motor(signal.partition(".")[2], str(value))
+
+    def _is_road_open(self) -> bool:
+        return any(self._scene.now[f"road.{one.name}"] == "open" for one in self._scene.station.crossing)
 
     def _hear(self, order: Order) -> None:
         scene, names = self._scene, order.target.split("-")
@@ -116,7 +123,7 @@ class Watch:
             self._is_road_switched_on = order.do == "switch_on" and not order.refusal
         if order.do == "open_crossing":
             self._is_road_switched_on = False
-            self._claims.at_road.clear()
+            self._claims.open_road()
         if scene.t == order.answered_s and order.do in _STOPPING:
             is_shunting = scene.station.signals[names[0]].kind == "shunt"
             if names[0] in scene.cleared and (order.do == "stop_signal" or not is_shunting):
@@ -164,7 +171,11 @@ class Watch:
         derailer = next((one for one in scene.station.derailer if one.name == name), None)
         for claim in self._all_claims():
             ahead = [*claim.before, *claim.sections, *claim.overlap]
-            if section in ahead and (not derailer or derailer.towards in (*ahead, claim.signal.section)):
+            if section in ahead and (
+                not derailer
+                or name in scene.rails.derailers_within(section)
+                or derailer.towards in (*ahead, claim.signal.section)
+            ):
                 self._fail("point_moved", f"{begins} ahead of {claim.holder}.")
 
     def _all_claims(self) -> list[Claim]:

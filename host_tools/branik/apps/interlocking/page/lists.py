@@ -27,7 +27,7 @@ _ROUTE_WORDS = {
     "stopped": "locked, signal at stop",
     "call_on": "call-on",
     "releasing": "being released",
-    "arrived": "overlap held",
+    "arrived": "arrived, still held",
     "cancelled": "cancelled",
     "turning": "waits for the direction",
 }
@@ -81,6 +81,8 @@ def routes(state: State) -> list[TableRow]:
     for name, route in state.routes.items():
         words = "signal clear" if route.state == "set" and route.shown else _ROUTE_WORDS[route.state]
         is_timed = route.state in ("call_on", "releasing", "arrived", "cancelled")
+        if route.state == "arrived" and not route.left_s:
+            words, is_timed = "track held ahead of its train", False
         rows.append(row(name, words + f", {route.left_s:.0f} s" * is_timed))
     return rows
 

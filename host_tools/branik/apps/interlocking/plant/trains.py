@@ -175,6 +175,9 @@ class Train:
                 self._on_sight = self.working.is_shunting or shown == "call-on"
                 if signal.kind == "shunt":
                     self._shunts_to = self._rails.way_from(signal).sections[-1]
+        for derailer, km in self._rails.derailers_within(section).items():
+            if 0 <= self._ahead_m(km) < step_m and field.trace.now[f"blades.{derailer}"] != "off":
+                self.wreck("derails", derailer)
         if (line := self._rails.line_in.get(section)) and 0 <= self._ahead_m(line.announce_km) < step_m:
             is_inward = field.station.layout.inward(section) == _DIRECTION[self.sign]
             if is_inward:

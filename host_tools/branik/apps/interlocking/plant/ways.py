@@ -26,7 +26,11 @@ class Rails:
         self._buffer_stops = {one.name: station.buffer_stops_of(one) for one in station.signal}
         self.line_in = {line.section: line for line in station.line}
         self._derailers: dict[tuple[str, str], list[str]] = {}
+        self._within: dict[str, dict[str, float]] = {}
         for one in station.derailer:
+            km = station.derailer_km(one)
+            if one.section not in station.points and km != station.layout.joint_km(one.section, one.towards):
+                self._within.setdefault(one.section, {})[one.name] = km
             for joint in ((one.section, one.towards), (one.towards, one.section)):
                 self._derailers.setdefault(joint, []).append(one.name)
 
@@ -46,6 +50,10 @@ class Rails:
 
     def derailers_between(self, one: str, other: str) -> list[str]:
         return self._derailers.get((one, other), [])
+
+    def derailers_within(self, section: str) -> dict[str, float]:
+        """Those that lie on plain track away from their joint, each with its km."""
+        return self._within.get(section, {})
 
     def leg_between(self, point: str, neighbour: str) -> str | None:
         """How that point must lie for this neighbour. None: it is no point, or this is its toe."""
