@@ -68,8 +68,8 @@ docs: $(INSTALLED) ## Rewrite the generated tables and diagrams in docs/
 	@$(BIN)/python -m tools.drawings
 	@$(BIN)/python -m tools.kit
 
-picture: $(INSTALLED) ## Retake docs/panel.png and docs/desk.png; needs Chromium
-	$(BIN)/python -m tools.crossing_screenshot docs/panel.png
+picture: $(INSTALLED) ## Retake docs/crossing.png and docs/desk.png; needs Chromium
+	$(BIN)/python -m tools.crossing_screenshot docs/crossing.png
 	$(BIN)/python -m tools.interlocking_screenshot docs/desk.png
 
 $(BIN)/python:

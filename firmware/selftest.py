@@ -10,11 +10,10 @@ import os
 import time
 from array import array
 
-import machine
 import micropython
 from micropython import const
 
-from drivers import chip
+from drivers import chip, probe
 from vital import events
 from vital.io import clock
 from vital.io.image import Image
@@ -27,8 +26,6 @@ _RESULT = "selftest.json"
 _SETTLING_CYCLES = const(25)  # the first ones record the start's faults
 _CYCLES = const(100)
 _LONGEST_HANG_MS = const(2000)
-_PAD_0, _PULL_DOWN = 0x4001C004, 4
-_HUNG_MS = 0x40058010  # the watchdog's second scratch register, which outlives a reset
 
 
 class _Stopwatch:
@@ -60,7 +57,7 @@ class _Stopwatch:
         system = self._program.system
         work_us = sorted(self._work_us)
         figures = {
-            "clock_mhz": machine.freq() // 1_000_000,
+            "clock_mhz": probe.clock_mhz(),
             "cycle_ms": elapsed_us / _CYCLES / 1000,
             "typical_work_ms": work_us[_CYCLES // 2] / 1000,
             "worst_work_ms": work_us[-1] / 1000,
@@ -71,11 +68,7 @@ class _Stopwatch:
         with open(_RESULT, "w") as file:
             json.dump(figures, file)
         system.board.show_life(False)
-        fed_ms = time.ticks_ms()
-        while (hung_ms := time.ticks_diff(time.ticks_ms(), fed_ms)) < _LONGEST_HANG_MS:
-            machine.mem32[_HUNG_MS] = hung_ms
-            time.sleep_ms(1)
-        machine.reset()
+        probe.hang(_LONGEST_HANG_MS)
 
 
 def _measure() -> None:
@@ -87,8 +80,7 @@ def _measure() -> None:
 
     program = build(image)
     # An open input would read noise, and the work would depend on that.
-    pad = _PAD_0 + 4 * image.site["wiring"]["pins"]["wheel_adc"]
-    machine.mem32[pad] |= _PULL_DOWN
+    probe.pull_down(image.site["wiring"]["pins"]["wheel_adc"])
     program.use_spare_time = _Stopwatch(program).step
     program.system.run(program)
 
@@ -110,17 +102,16 @@ def main() -> None:
         was_watchdog = events.START_REASONS[chip.start_reason()] == b"watchdog"
         with open(_RESULT) as file:
             figures = json.load(file)
-        figures["watchdog_ms"] = machine.mem32[_HUNG_MS] if was_watchdog else None
+        figures["watchdog_ms"] = probe.hung_ms() if was_watchdog else None
         _tell(figures)
     elif "image.json" in files:
         try:
             _measure()
         except Exception as error:
-            if micropython.heap_unlock() < 0:
-                micropython.heap_lock()  # it was not locked; undo
+            chip.unlock_heap()
             with open(_RESULT, "w") as file:
                 json.dump({"error": repr(error)}, file)
-            machine.reset()
+            probe.restart()
 
 
 main()

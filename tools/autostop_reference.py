@@ -49,16 +49,13 @@ def channels() -> str:
 
 
 def fault_kinds() -> str:
-    def targets(kind: faults.Kind) -> str:
-        return ", ".join(f"`{name}`" for name in kind.targets[:3]) + ", …" * (len(kind.targets) > 3)
+    def targets(kind: str) -> str:
+        names = faults.targets(kind)
+        return ", ".join(f"`{name}`" for name in names[:3]) + ", …" * (len(names) > 3)
 
+    within = {name: f"{limit_s:g} s" for name, limit_s in faults.BRAKES_WITHIN_S.items()}
     rows = (
-        (
-            f"`{name}`",
-            targets(kind),
-            kind.meaning,
-            f"{kind.brakes_within_s:g} s" if kind.brakes_within_s else "",
-        )
+        (f"`{name}`", targets(name), kind.meaning, within.get(name, ""))
         for name, kind in faults.OWN_FAULTS.items()
     )
     return table(("kind", "target", "meaning", "must brake within"), rows)

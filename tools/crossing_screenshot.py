@@ -1,4 +1,4 @@
-"""Retakes docs/panel.png: `make picture`. It needs the development tools and Chromium."""
+"""Retakes docs/crossing.png: `make picture`. It needs the development tools and Chromium."""
 
 import os
 import shutil
@@ -59,9 +59,9 @@ def main(output: str) -> None:
     path = find_chromium() or sys.exit(NO_CHROMIUM)
     with (
         LivePair(load_site("double-track"), ptys=False) as pair,
-        virtual_view(pair) as panel,
+        virtual_view(pair) as view,
         PageServer() as server,
-        server.serving(panel),
+        server.serving(view),
         chromium(path) as browser,
     ):
         page = browser.new_page(viewport={"width": 1366, "height": 600})

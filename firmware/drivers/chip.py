@@ -90,10 +90,14 @@ def enter_maintenance() -> None:
     machine.reset()
 
 
-def restart_after(error: Exception) -> None:
-    """The life pulses have stopped, so the outputs are already dropping."""
+def unlock_heap() -> None:
     if micropython.heap_unlock() < 0:
         micropython.heap_lock()  # it was not locked; undo
+
+
+def restart_after(error: Exception) -> None:
+    """The life pulses have stopped, so the outputs are already dropping."""
+    unlock_heap()
     # A program that fails again before it has noted why it started would loop, and could not be flashed.
     machine.mem32[_NOTE] = _MAINTENANCE if machine.mem32[_NOTE] == _PROGRAM_ERROR else _PROGRAM_ERROR
     sys.print_exception(error)

@@ -19,9 +19,14 @@ def select_line(gpio: int) -> machine.Pin:
 
 
 @at_start
+def pad_of(gpio: int) -> int:
+    return _PAD_0 + 4 * gpio
+
+
+@at_start
 def set_drive(gpio: int, drive_ma: int) -> None:
     """The runtime's Pin has no setting for it."""
-    pad = _PAD_0 + 4 * gpio
+    pad = pad_of(gpio)
     machine.mem32[pad] = machine.mem32[pad] & ~(3 << _DRIVE_AT) | drive_ma // 4 << _DRIVE_AT
 
 

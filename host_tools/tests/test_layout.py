@@ -1,6 +1,7 @@
 """The rules of docs/explanations/design.md that import-linter cannot state."""
 
 import ast
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from branik.base import registry
 from branik.base.resources import FIRMWARE_DIR
 
 PACKAGE, TESTS = Path(branik.__file__).parent, Path(__file__).parent
-JOBS = ("site", "table", "check", "scenario", "plant", "run", "journal")
+JOBS = ("site", "table", "check", "scenario", "plant", "run", "journal", "exercise")
+SHOWING = ("faults", "judge", "timeline", "report", "page")  # the station panel uses its crossing's
 # What cannot be imported everywhere, or not before something else has happened.
 LATE = {
     "bench/cpython_node.py": "branik.bench.sim.pico",  # needs MicroPython's builtins first
@@ -47,9 +49,18 @@ def test_only_commands_and_the_registrys_entries_import_inside_functions():
 @pytest.mark.parametrize("name", registry.application_names())
 def test_an_application_has_the_same_names_for_the_same_jobs(name):
     folder = type(registry.load(name)).__module__.rpartition(".")[0]
-    assert [job for job in JOBS if not find_spec(f"{folder}.{job}")] == []
+    jobs = JOBS if name == "panel" else JOBS + SHOWING
+    assert [job for job in jobs if not find_spec(f"{folder}.{job}")] == []
     files = ("causes.py", "events.py", "messages.py", "io/start.py", "io/program.py")
     assert [file for file in files if not (FIRMWARE_DIR / name / file).exists()] == []
+
+
+def test_only_drivers_touch_the_hardware():
+    sources = [p for p in FIRMWARE_DIR.rglob("*.py") if not {"tests", "stubs"} & set(p.parts)]
+    touching = [
+        p for p in sources if re.search(r"(?m)^\s*(import|from) (machine|rp2)\b", p.read_text("utf-8"))
+    ]
+    assert {path.parent.name for path in touching} == {"drivers"}
 
 
 def test_each_folder_of_tests_mirrors_one_of_the_package():

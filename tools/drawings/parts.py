@@ -5,13 +5,13 @@ from math import ceil
 from pathlib import Path
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, ValidationError, model_validator
+from pydantic import ConfigDict, PositiveFloat, PositiveInt, model_validator
 
 from branik.apps.crossing.outfit import Outfit
 from branik.base.errors import UserError
 from branik.base.resources import BOARDS_DIR
 from branik.base.systems import SYSTEMS
-from branik.base.textfile import read_toml
+from branik.base.textfile import Table, read_toml, validate
 from branik.device import wiring
 from tools.drawings.additions import HEADS_PER_TRACK, SMALLEST
 
@@ -19,8 +19,8 @@ TRIM_RESISTORS = ("R37", "R38", "R39", "R40")  # by bit of `supply`
 PARTS_FILE = BOARDS_DIR / "parts.toml"
 
 
-class _Data(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+class _Data(Table):
+    model_config = ConfigDict(allow_inf_nan=False)
 
 
 class Assumed(_Data):
@@ -229,11 +229,7 @@ class Bench:
 
 
 def load(path: Path = PARTS_FILE) -> Bench:
-    try:
-        data = PartsFile.model_validate(read_toml(path))
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise UserError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    data = validate(PartsFile, read_toml(path), path)
     bench = Bench(wiring.controller(), wiring.rig(), data)
     known = bench.counts(SMALLEST)
     for ref, part in data.parts.items():

@@ -17,10 +17,12 @@ from branik.device.flashable import Flashable, SiteT
 if TYPE_CHECKING:
     from branik.apps.shared.run import Progress, Run
     from branik.apps.shared.scenario import BaseScenario
+    from branik.apps.shared.serving import Served
     from branik.base.result import Result
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
     from branik.device.bench_file import BenchFile
+    from branik.diagnostics.canbus.definitions import Wording
     from branik.diagnostics.journal.meanings import Dialect
     from branik.web.live.server import PageServer
 
@@ -40,6 +42,11 @@ class Application(Flashable[SiteT], Generic[SiteT, ScenarioT]):
         from branik.diagnostics.journal.meanings import Dialect
 
         return Dialect(self.name, names={"output": []})
+
+    def can_wording(self) -> "Wording":
+        from branik.diagnostics.canbus.definitions import Wording
+
+        return Wording()
 
     def figures(self, site: SiteT) -> dict[str, Any]:
         """What `branik check --json` says of a valid site."""
@@ -75,6 +82,12 @@ class Application(Flashable[SiteT], Generic[SiteT, ScenarioT]):
         """For `branik timing`: adds the site's pair before any other, commissions it and plans the heaviest
         traffic. `measure` then runs it for so many seconds. Gives what makes the figures worthless."""
         raise self._lacks("timing")
+
+    def serve(
+        self, site: SiteT | None, first: ScenarioT | None, uses_ptys: bool, interpreter: str | None
+    ) -> AbstractContextManager["Served"]:
+        """Runs a virtual pair in real time. It gets a site, a scenario to play first, or both."""
+        raise self._lacks("serve")
 
     def serve_page(
         self, server: "PageServer", site: SiteT, file: "BenchFile | None", interpreter: str | None

@@ -61,6 +61,9 @@ _WANTED = {
     "float_type": "a number, without quotes or a unit",
     "finite_number": "a finite number",
     "int_type": "a whole number, without quotes",
+    "int_parsing": "a whole number, without quotes",
+    "int_from_float": "a whole number",
+    "float_parsing": "a number, without quotes or a unit",
     "bool_type": "true or false, without quotes",
     "string_type": "text in double quotes",
     "tuple_type": "a list in square brackets",
@@ -241,6 +244,11 @@ def _key(location: Sequence[int | str]) -> str:
     return "".join(parts).removeprefix(".")
 
 
+def _field(table: type[Table], name: str) -> FieldInfo:
+    """In a table such as [pins], whose keys the file chooses, a key has no field of its own."""
+    return keys_of(table).get(name) or FieldInfo()
+
+
 def explain(model: type[Table], detail: ErrorDetails) -> str:
     location, context = detail["loc"], detail.get("ctx", {})
     if isinstance(refusal := context.get("error"), Refusal):
@@ -248,7 +256,7 @@ def explain(model: type[Table], detail: ErrorDetails) -> str:
     names = [part for part in location if isinstance(part, str)]
     table = model
     for name in names[:-1]:
-        table = table_of(keys_of(table)[name].annotation) or table
+        table = table_of(_field(table, name).annotation) or table
     if detail["type"] == "extra_forbidden":
         return f"{_key(location)}: unknown key. {_home_of(names, table, model)}"
     if detail["type"] == "missing" and isinstance(location[-1], int):
@@ -272,24 +280,29 @@ def _home_of(names: list[str], table: type[Table], model: type[Table]) -> str:
 
 def _reason(detail: ErrorDetails, table: type[Table], names: list[str]) -> str:
     kind, context, value = detail["type"], detail.get("ctx", {}), detail["input"]
-    field, name = keys_of(table)[names[-1]], ".".join(names)
+    field, name = _field(table, names[-1]), ".".join(names)
+    hint = f" {field.description}" if field.description else ""
     if kind == "missing":
-        slip = "has too few values. Give" if isinstance(detail["loc"][-1], int) else "is missing. Add it"
-        return f"{slip}: {field.description}"
+        slip = (
+            "has too few values. Give" + " more" * (not hint)
+            if isinstance(detail["loc"][-1], int)
+            else "is missing. Add it"
+        )
+        return f"{slip}:{hint}" if hint else f"{slip}."
     if kind == "list_type" and table_of(field.annotation):
         return f"must be rows. Head each one with [[{name}]], in double brackets."
     if kind == "model_type" and isinstance(value, list):
         return f"must be one table. Head it with [{name}], in single brackets."
     if kind in _WANTED:
-        return f"{quoted(value)} does not fit here. Write {_WANTED[kind]}. {field.description}"
+        return f"{quoted(value)} does not fit here. Write {_WANTED[kind]}.{hint}"
     if kind in _BOUNDS:
         words, bound = _BOUNDS[kind]
         return f"{quoted(value)} is out of range. Make it {words} {context[bound]:,.10g}."
     if kind == "literal_error":
-        choices = re.findall("'([^']*)'", context["expected"])
+        choices = re.findall("'([^']*)'", context["expected"]) or re.findall(r"\d+", context["expected"])
         return f"{quoted(value)} is not known. {suggestion(value, choices)}"
     if kind in ("too_long", "string_too_long"):
-        return f"is too long. Shorten it to {context['max_length']:,} or fewer. {field.description}"
+        return f"is too long. Shorten it to {context['max_length']:,} or fewer.{hint}"
     if kind in ("too_short", "string_too_short"):
-        return f"is too short. Give at least {context['min_length']}. {field.description}"
-    return plain(context.get("error", f"{quoted(value)} does not fit here. {field.description}"))
+        return f"is too short. Give at least {context['min_length']}.{hint}"
+    return plain(context.get("error", f"{quoted(value)} does not fit here.{hint}"))

@@ -25,7 +25,7 @@ def panel(
         str,
         typer.Option(
             metavar="virtual|FILE",
-            help="A bench file's kit or station is operated; any other crossing is only watched.",
+            help="A bench file's kit or station is operated; any other pair is only watched.",
         ),
     ] = "virtual",
     port: Annotated[int, typer.Option(min=0, max=65535, help="On 127.0.0.1; 0 takes any free one.")] = 0,
@@ -34,7 +34,7 @@ def panel(
         Interpreter | None, typer.Option(help="For the virtual bench. Default: MicroPython where it runs.")
     ] = None,
 ) -> None:
-    """Show a running pair on a live page: a crossing's panel, or a station's desk."""
+    """Show a running pair on a live page in the browser."""
     import webbrowser
 
     from branik.apps.application import application_of
@@ -45,7 +45,7 @@ def panel(
 
     if bench != "virtual" and not is_path(bench):
         raise UserError(
-            f"--bench: {quoted(bench)} has no panel. Use virtual, or a bench file that ends in .toml."
+            f"--bench: {quoted(bench)} has no live page. Use virtual, or a bench file that ends in .toml."
         )
     if bench != "virtual" and (site or interpreter):
         raise UserError("--bench: a bench file says what its boards run. Leave out SITE and --interpreter.")
@@ -55,7 +55,7 @@ def panel(
         file = None if bench == "virtual" else load_bench_file(bench)
         loaded = file.site if file else applications.load_installation(site or _DEFAULT_SITE)
         check = stack.enter_context(application_of(loaded).serve_page(server, loaded, file, interpreter))
-        print(f"The panel is at {server.url}  Ctrl-C stops it.", flush=True)
+        print(f"The live page is at {server.url}  Ctrl-C stops it.", flush=True)
         if open_browser:
             webbrowser.open(server.url)
         while True:

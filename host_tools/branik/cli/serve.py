@@ -5,9 +5,11 @@ import queue
 import signal
 import sys
 import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,7 +18,7 @@ from branik.base.terminal import plain
 from branik.cli.run import Interpreter
 
 if TYPE_CHECKING:
-    from branik.apps.crossing.bench.live import LivePair
+    from branik.apps.shared.serving import Orders, Served
 
 _DEFAULT_SITE = "test-track"
 _POLL_S = 0.1
@@ -39,58 +41,43 @@ def serve(
     if sys.platform != "win32":
         signal.signal(signal.SIGHUP, signal.default_int_handler)
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in the background it runs on, and takes no orders
-    if _serve_autostop(site, scenario, os.name == "posix" and not sockets, interpreter and interpreter.value):
-        return
 
-    from branik.apps.crossing.bench import orders
-    from branik.apps.crossing.bench.live import LivePair
-    from branik.apps.crossing.plant.world import Conditions
-    from branik.apps.crossing.scenario import load_scenario
-    from branik.apps.crossing.site import load_site
-    from branik.base.textfile import quoted
-    from branik.diagnostics import served
+    from branik.apps.application import application_of, load_any_scenario
+    from branik.base.applications import load_installation
 
-    first = load_scenario(scenario) if scenario else None
-    name = site or (_site_key(scenario) if scenario else _DEFAULT_SITE)
-    loaded = load_site(name)
-    if first and first.site != loaded:
-        raise UserError(f"--scenario: it is for the site {quoted(first.site.name)}. Leave SITE out.")
-    conditions = Conditions(seed=first.seed, noise_ma=first.sensors.noise_ma) if first else None
+    if scenario:
+        application, first = load_any_scenario(scenario)
+        loaded = load_installation(site, first.application) if site else None
+    else:
+        first, loaded = None, load_installation(site or _DEFAULT_SITE)
+        application = application_of(loaded)
+    uses_ptys = os.name == "posix" and not sockets
     with (
         suppress(KeyboardInterrupt),
-        LivePair(
-            loaded, conditions, interpreter and interpreter.value, os.name == "posix" and not sockets
-        ) as pair,
-        served.announced(_absolute(name), pair.ports, pair.can_ports) as bench_file,
+        application.serve(loaded, first, uses_ptys, interpreter and interpreter.value) as pair,
     ):
-        print(f"{plain(loaded.name)}: a virtual pair on {pair.bench.runtime}, commissioned and running.\n")
+        attend(pair, pair.site_key or _absolute(site or (_site_key(scenario) if scenario else _DEFAULT_SITE)))
+
+
+def attend(pair: "Served", site_key: str) -> None:
+    """Announces the pair, and stays until it is over or is told to quit."""
+    from branik.diagnostics import served
+
+    with served.announced(site_key, pair.ports, pair.can_ports) as bench_file:
+        print(f"{plain(pair.about)}\n")
         for system, port in pair.ports.items():
             print(f"  console {system}   {port}")
         for bus, port in pair.can_ports.items():
             print(f"  {bus:<11} {port} (slcan)")
         print(f"  bench file  {plain(bench_file)}\n")
-        print("In another terminal, try: branik console, branik log --follow, or branik can. Here, type:\n")
-        print(orders.usage(), end="\n\n", flush=True)
-        if first:
-            pair.play(first)
-        _take_orders(pair)
-
-
-def _serve_autostop(site: str | None, scenario: str | None, uses_ptys: bool, interpreter: str | None) -> bool:
-    """Whether the files are the autostop's."""
-    from branik.apps.application import load_any_scenario
-    from branik.base.applications import load_installation
-
-    loaded: Any = load_any_scenario(scenario)[1] if scenario else load_installation(site or _DEFAULT_SITE)
-    if getattr(loaded, "application", None) != "autostop":
-        return False
-    if scenario and site:
-        raise UserError("--scenario: it names its own vehicle. Leave SITE out.")
-    from branik.cli.serve_autostop import in_the_workshop, serve
-
-    with suppress(KeyboardInterrupt):
-        serve(loaded if scenario else in_the_workshop(loaded), uses_ptys, interpreter)
-    return True
+        tools = "branik log --follow, or branik can" if pair.can_ports else "or branik log --follow"
+        here = f"Here, type:\n\n{pair.orders.usage}\n" if pair.orders else "Ctrl-C ends it."
+        print(f"In another terminal, try: branik console, {tools}. {here}", flush=True)
+        if pair.orders:
+            _take_orders(pair.orders, pair.check)
+        while not (pair.orders or pair.is_over()):
+            pair.check()
+            time.sleep(_POLL_S)
 
 
 def _absolute(site: str) -> str:
@@ -110,19 +97,18 @@ def _site_key(scenario: str) -> str:
     return str(path.parent / site.replace("\\", "/")) if is_path(site) else site
 
 
-def _take_orders(pair: "LivePair") -> None:
-    from branik.apps.crossing.bench.orders import obey
-
+def _take_orders(orders: "Orders", check: Callable[[], None]) -> None:
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
     shown = ""
     while True:
-        pair.check()
-        if (state := pair.glance()) != shown:
+        check()
+        now_s, state = orders.glance()
+        if state != shown:
             shown = state
-            print(f"{pair.now_s:8.1f} s  {plain(state)}", flush=True)
+            print(f"{now_s:8.1f} s  {plain(state)}", flush=True)
         try:
-            answer = obey(pair, typed.get(timeout=_POLL_S))
+            answer = orders.obey(typed.get(timeout=_POLL_S))
         except queue.Empty:
             continue
         except UserError as error:

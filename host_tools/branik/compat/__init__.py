@@ -6,6 +6,7 @@ read from it or set on it is read from or set on the module that holds that name
 
 import importlib
 import sys
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -13,6 +14,8 @@ from types import CodeType, ModuleType
 
 from branik.base.resources import ROOT
 from branik.compat.table import FIRMWARE, MOVED, NAMES
+
+_covered: dict[tuple[str, str], list[object]] = defaultdict(list)  # what was there before each was set
 
 
 def new_name(old: str) -> str | None:
@@ -70,10 +73,16 @@ class _View(ModuleType):
         if name.startswith("__") or isinstance(value, _View):
             vars(self)[name] = value
         else:
+            if hasattr(*self._place(name)):
+                _covered[self.__name__, name].append(getattr(*self._place(name)))
             setattr(*self._place(name), value)
 
     def __delattr__(self, name: str) -> None:
-        delattr(*self._place(name))
+        """pytest undoes a patch by deleting it, since the name is not in this view's own dictionary."""
+        if covered := _covered[self.__name__, name]:
+            setattr(*self._place(name), covered.pop())
+        else:
+            delattr(*self._place(name))
 
     def __dir__(self) -> list[str]:
         return [*dir(self._home()), *moved_names(self.__name__)]
@@ -102,7 +111,7 @@ class _OldNames:
         return _View(spec.name)
 
     def exec_module(self, module: _View) -> None:
-        if module._home().__name__.endswith((".application", ".applications")):
+        if module._home().__name__.endswith((".application", ".applications", ".live.server")):
             _load("branik.compat.methods")
 
     def get_code(self, name: str) -> CodeType:

@@ -1,8 +1,10 @@
-"""The functions of version 0.1 that have no successor with the same arguments."""
+"""The functions and records of version 0.1 that have no successor with the same arguments."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
+from typing import Any
 
 from rich.console import Console
 from rich.table import Table
@@ -11,6 +13,8 @@ from branik.apps.application import application_named, application_of
 from branik.apps.autostop import timeline as onboard
 from branik.apps.autostop.loop import Played
 from branik.apps.autostop.plant import Plant
+from branik.apps.autostop.scenario import Scenario as OnboardScenario
+from branik.apps.autostop.serve import serving
 from branik.apps.crossing import scenario as crossing
 from branik.apps.crossing.judge.cause import Cause
 from branik.apps.crossing.judge.causes import find_causes
@@ -28,6 +32,7 @@ from branik.apps.shared.timeline import Row, rows_grid, verdict_lines
 from branik.base.applications import Installation, RunOptions
 from branik.base.display import as_table, show
 from branik.base.result import ExcusedLapse, Result, Violation
+from branik.cli.serve import attend
 from branik.compat import methods
 from branik.diagnostics.journal.saved import Journal
 from branik.web.axis import Axis
@@ -43,6 +48,29 @@ class TimeAxis(Axis):
         self, start_s: float, end_s: float, label: str = "time s", ticks: object = None, spell: object = None
     ) -> None:
         super().__init__(start_s, end_s, label)
+
+
+@dataclass(frozen=True)
+class OnboardKind:
+    targets: tuple[str, ...]
+    meaning: str
+    brakes_within_s: float | None = None
+
+
+@dataclass(frozen=True)
+class StationPlant:
+    """The evidence now plants a `Mistake`, which edits the source. This record spoils a running system."""
+
+    rule: str
+    spoil: Callable[[Any], None]
+    commands: list[dict[str, Any]]
+    keys: dict[str, Any] = field(default_factory=dict)
+    station: str = "djakovo"
+
+
+def serve_autostop(scenario: OnboardScenario, uses_ptys: bool, interpreter: str | None) -> None:
+    with serving(None, scenario, uses_ptys, interpreter) as pair:
+        attend(pair, pair.site_key or "")
 
 
 def check(site: Installation, as_json: bool) -> None:

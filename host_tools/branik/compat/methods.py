@@ -1,4 +1,4 @@
-"""Gives every application the methods that printed for themselves in version 0.1."""
+"""Gives today's classes the methods and attributes that they had in version 0.1."""
 
 import json
 from typing import Any
@@ -7,6 +7,7 @@ from branik.apps.application import Application
 from branik.base.applications import Installation, RunOptions
 from branik.cli.figures import show
 from branik.cli.run import play_and_print
+from branik.web.live.server import PageServer
 
 
 def check(application: Application[Any, Any], site: Installation, as_json: bool) -> None:
@@ -27,3 +28,7 @@ for name, value in {
     "saves_journal": True,
 }.items():
     setattr(Application, name, value)
+
+PageServer.panel = property(  # type: ignore[attr-defined]
+    lambda server: server.shown, lambda server, shown: setattr(server, "shown", shown)
+)

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
+from branik.base.textfile import Refusal, Table
 from branik.device import wiring
 
 _GATED_PINS = 10  # as many as the PIO programs drive
@@ -15,11 +16,7 @@ _UNUSED = 255
 RAM_JOURNAL_BYTES = 12_400  # 301 records, which leaves 40 KB of heap free
 
 
-class _Data(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Gate(_Data):
+class Gate(Table):
     first_pin: int
     outputs: list[str] = Field(min_length=_GATED_PINS, max_length=_GATED_PINS)
     led_pin: int
@@ -28,19 +25,19 @@ class Gate(_Data):
         return {name: gpio for gpio, name in enumerate(self.outputs, self.first_pin)}
 
 
-class Contacts(_Data):
+class Contacts(Table):
     baud: int
     lines: list[str] = Field(max_length=_CONTACT_BITS)
 
 
-class Heads(_Data):
+class Heads(Table):
     idle_ma: float
     damped_ma: float
     idle_range_ma: tuple[float, float]
     damped_range_ma: tuple[float, float]
 
 
-class RigPins(_Data):
+class RigPins(Table):
     pins: dict[str, int]
     inputs: dict[str, int]
     outputs: dict[str, int]
@@ -49,7 +46,7 @@ class RigPins(_Data):
         return [gpio for name, gpio in self.inputs.items() if name.startswith("lit.")]
 
 
-class Profile(_Data):
+class Profile(Table):
     name: str
     pins: dict[str, int]
     spi: wiring.Spi
@@ -64,7 +61,7 @@ class Profile(_Data):
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
         for pins in (self.pins | self.gate.pins(), self.rig.pins | self.rig.inputs | self.rig.outputs):
-            wiring.Board(name=self.name, pins=pins, chains={})
+            wiring.checked("kit", wiring.Board, {"name": self.name, "pins": pins, "chains": {}})
         for names, board, chain in (
             (self.gate.outputs, wiring.controller(), "outputs"),
             (self.contacts.lines, wiring.controller(), "inputs"),
@@ -72,7 +69,7 @@ class Profile(_Data):
             ([*self.contacts.lines, *self.rig.outputs], wiring.rig(), "outputs"),
         ):
             for name in set(names) - board.lines(chain).keys():
-                raise ValueError(f"{name} is none of the {chain} in {board.name}.toml")
+                raise Refusal(name, f"is none of the {chain} in {board.name}.toml")
         return self
 
 
@@ -95,10 +92,7 @@ def controller() -> wiring.Controller:
     meter = {"lamp_channels": own.multiplexer.lamp_channels, "other_channels": {}, "reference_mv": 0}
     keys = own.model_dump(include={"name", "pins", "spi", "multiplexer"})
     keys |= {"chains": _only(full, names), "values": full.values.model_dump() | own.values, "meter": meter}
-    try:
-        return wiring.Controller.model_validate(keys)
-    except ValidationError as error:
-        raise wiring.refusal("kit.toml", error) from None
+    return wiring.checked("kit", wiring.Controller, keys)
 
 
 @cache

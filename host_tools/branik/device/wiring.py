@@ -1,15 +1,14 @@
 """The pin maps in boards/, validated: the one source for firmware, chip models and diagrams."""
 
-import tomllib
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from branik.base.errors import UserError
 from branik.base.resources import BOARDS_DIR
+from branik.base.textfile import Refusal, Table, read_toml, validate
 
 PICO_GPIOS = frozenset([*range(23), 26, 27, 28])
 METERS = 4
@@ -23,16 +22,12 @@ _CONSECUTIVE = (
 Chip = Annotated[list[str], Field(min_length=8, max_length=8)]
 
 
-class _Data(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class SpiBus(_Data):
+class SpiBus(Table):
     clock_hz: int = Field(ge=100_000)
     drive_ma: Literal[2, 4, 8, 12] = 4  # of the clock's and the data's pads
 
 
-class Spi(_Data):
+class Spi(Table):
     fast: SpiBus = SpiBus(clock_hz=8_000_000)
     slow: SpiBus = SpiBus(clock_hz=1_000_000)
 
@@ -40,11 +35,11 @@ class Spi(_Data):
     def _suits_the_chips(self) -> Self:
         for name, chip, most_hz in (("fast", "MCP2515", 10_000_000), ("slow", "MCP3208", 1_000_000)):
             if getattr(self, name).clock_hz > most_hz:
-                raise ValueError(f"{name}.clock_hz: an {chip} allows {most_hz:_} at most")
+                raise Refusal(f"{name}.clock_hz", f"an {chip} allows {most_hz:_} at most")
         return self
 
 
-class Board(_Data):
+class Board(Table):
     name: str
     pins: dict[str, int]
     spi: Spi = Spi()
@@ -63,18 +58,18 @@ class Board(_Data):
     def _can_be_built(self) -> Self:
         for name, gpio in self.pins.items():
             if gpio not in PICO_GPIOS:
-                raise ValueError(f"pins.{name}: a Pico has no header pin GP{gpio}")
+                raise Refusal(f"pins.{name}", f"a Pico has no header pin GP{gpio}")
             bus, _, function = name.partition("_")
             # The RP2040 repeats its SPI functions every four pins and swaps the bus every eight.
             if bus in _SPI_BUSES and (gpio // 8 % 2, gpio % 4) != (_SPI_BUSES[bus], _SPI_FUNCTIONS[function]):
-                raise ValueError(f"pins.{name}: GP{gpio} cannot be {function} of SPI{_SPI_BUSES[bus]}")
+                raise Refusal(f"pins.{name}", f"GP{gpio} cannot be {function} of SPI{_SPI_BUSES[bus]}")
         _refuse_repeats("pins", [f"GP{gpio}" for gpio in self.pins.values()])
         for chain, chips in self.chains.items():
             _refuse_repeats(f"chains.{chain}", [name for chip in chips for name in chip if name])
         for group in _CONSECUTIVE:
             gpios = [self.pins[name] for name in group if name in self.pins]
             if gpios and gpios != list(range(gpios[0], gpios[0] + len(gpios))):
-                raise ValueError(f"pins: {', '.join(group)} must be consecutive")
+                raise Refusal("pins", f"{', '.join(group)} must be consecutive")
         return self
 
 
@@ -84,10 +79,10 @@ class PinMap(Board):
     model_config = ConfigDict(extra="ignore")
 
 
-_Board = TypeVar("_Board", bound=BaseModel)
+_Board = TypeVar("_Board", bound=Table)
 
 
-class SystemValues(_Data):
+class SystemValues(Table):
     vref_mv: int
     gate_hold_ms: int
     can_crystal_hz: int
@@ -121,9 +116,9 @@ class System(Board):
     @model_validator(mode="after")
     def _suits_the_platform(self) -> Self:
         if self.values.can_crystal_hz not in (8_000_000, 16_000_000):
-            raise ValueError("values.can_crystal_hz: use 8_000_000 or 16_000_000, as marked on the crystal")
+            raise Refusal("values.can_crystal_hz", "use 8_000_000 or 16_000_000, as marked on the crystal")
         if self.lines("outputs").get("healthy") != 0 or not self.read_back() & 1:
-            raise ValueError("chains: the first output must be healthy, and the first input back.healthy")
+            raise Refusal("chains", "the first output must be healthy, and the first input back.healthy")
         return self
 
 
@@ -140,10 +135,10 @@ class Values(SamplingValues):
     supply_step_percent: int
 
 
-class Multiplexer(_Data):
+class Multiplexer(Table):
     count: int
     head_channels: list[int]
-    lamp_channels: list[int] = []  # on a board that has no converters for them
+    lamp_channels: list[int] = Field(default=[])  # on a board that has no converters for them
     reference_channels: list[int]
     reference_mv: list[int]
 
@@ -153,7 +148,7 @@ class Multiplexer(_Data):
         return dict(zip(self.reference_channels, turned, strict=True))
 
 
-class Meter(_Data):
+class Meter(Table):
     lamp_channels: list[int]
     other_channels: dict[str, int]
     reference_channel: int | None = None  # none where the lamps are in the wheel scan
@@ -175,10 +170,10 @@ class Sampling(System):
     @model_validator(mode="after")
     def _channels_are_sound(self) -> Self:
         if self.pins["wheel_adc"] < 26:
-            raise ValueError("pins.wheel_adc: only GP26 to GP28 reach the ADC")
+            raise Refusal("pins.wheel_adc", "only GP26 to GP28 reach the ADC")
         mux = self.multiplexer
         if sorted(mux.head_channels + mux.lamp_channels + mux.reference_channels) != list(range(16)):
-            raise ValueError("multiplexer: heads and references must use channels 0 to 15 once each")
+            raise Refusal("multiplexer", "heads and references must use channels 0 to 15 once each")
         return self
 
 
@@ -196,25 +191,16 @@ class Controller(Sampling):
 def _refuse_repeats(key: str, names: list[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
-            raise ValueError(f"{key}: {name} is used {count} times")
+            raise Refusal(f"{key}", f"{name} is used {count} times")
 
 
-def _read(name: str) -> dict[str, object]:
-    return tomllib.loads((BOARDS_DIR / name).read_text(encoding="utf-8-sig"))
-
-
-def refusal(name: str, error: ValidationError | tomllib.TOMLDecodeError) -> UserError:
-    if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        return UserError(f"{BOARDS_DIR / name}: {'.'.join(map(str, first['loc']))} {first['msg']}")
-    return UserError(f"{BOARDS_DIR / name}: {error}")
+def checked(name: str, model: type[_Board], keys: dict[str, Any]) -> _Board:
+    """Blames the file of that name for what is wrong."""
+    return validate(model, keys, BOARDS_DIR / f"{name}.toml")
 
 
 def load(name: str, model: type[_Board]) -> _Board:
-    try:
-        return model.model_validate(_read(f"{name}.toml"))
-    except (ValidationError, tomllib.TOMLDecodeError) as error:
-        raise refusal(f"{name}.toml", error) from None
+    return checked(name, model, read_toml(BOARDS_DIR / f"{name}.toml"))
 
 
 @cache
@@ -232,10 +218,7 @@ def with_rail_side() -> Controller:
     """The controller with its further chips."""
     keys, more = controller().model_dump(), load("rail_side", Board)
     chains = {name: chips + more.chains[name] for name, chips in keys["chains"].items()}
-    try:
-        return Controller.model_validate(keys | {"pins": keys["pins"] | more.pins, "chains": chains})
-    except ValidationError as error:
-        raise refusal("rail_side.toml", error) from None
+    return checked("rail_side", Controller, keys | {"pins": keys["pins"] | more.pins, "chains": chains})
 
 
 @cache

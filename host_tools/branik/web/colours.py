@@ -1,4 +1,4 @@
-"""Each colour has one meaning, in every report. The live pages' panel.css has the same ones, brighter."""
+"""Each colour has one meaning, in every report. The live pages' live.css has the same ones, brighter."""
 
 GREEN = "#1b7f4d"  # permits, or is healthy: road open, barrier up, proceed, protected
 RED = "#c0262c"  # forbids, or has failed: road closed, stop, occupied, braking, a fault, a short warning

@@ -9,9 +9,9 @@ from markupsafe import Markup
 from branik.diagnostics.journal.entries import Entry
 from branik.web.colours import AMBER, GREEN, GREY, RED
 from branik.web.lanes import Lane, Look
-from branik.web.looks import look_of
 
 _LAST_GROUPS = ("Relays", "Causes", "Events")
+HEALTHY: Mapping[object, Look] = {True: Look(GREEN, "healthy", thin=True), False: Look(RED, "dropped")}
 _LINK = {True: Look(GREEN, "up", thin=True), False: Look(RED, "down")}
 _MOMENT_S = 0.001
 
@@ -73,15 +73,10 @@ def _states(entries: list[Entry], drawing: Drawing) -> dict[Key, list[tuple[floa
 def _changes(entry: Entry) -> Iterator[Change]:
     match entry.kind:
         case "relay":
-            yield signal("healthy", entry.values.get("healthy"))
+            yield ("Relays", "healthy"), HEALTHY.get(entry.values.get("healthy"))
         case "link":
             yield ("Relays", "link"), _LINK[bool(entry.values.get("up"))]
         case "fault" | "disturbance":
             yield ("Causes", entry.subject), Look(RED if entry.kind == "fault" else AMBER, entry.kind)
         case "cleared":
             yield ("Causes", entry.subject), None
-
-
-def signal(name: str, value: object) -> Change:
-    group, look = look_of(name, value)
-    return (group, name), look

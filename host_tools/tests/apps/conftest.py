@@ -40,7 +40,7 @@ class Scripted:
 
 @pytest.fixture
 def scripted():
-    """A watching panel with no pair behind it, and its two systems."""
+    """A watching page with no pair behind it, and its two systems."""
 
     def scripted(site="test-track"):
         site = load_site(site) if isinstance(site, str) else site
@@ -58,9 +58,9 @@ def stack():
 
 @pytest.fixture
 def serve(stack):
-    def serve(panel):
+    def serve(view):
         server = stack.enter_context(PageServer())
-        stack.enter_context(server.serving(panel))
+        stack.enter_context(server.serving(view))
         return server
 
     return serve

@@ -61,7 +61,17 @@ def test_an_old_name_is_the_new_thing_and_patching_it_patches_that(monkeypatch):
     monkeypatch.setattr("branik.panel.server.PanelServer", str)
     monkeypatch.setattr("branik.panel.server.LOOPBACK", "x")
     assert (server.PageServer, server.LOOPBACK) == (str, "x")
+    monkeypatch.undo()
+    assert (server.PageServer.__name__, server.LOOPBACK) == ("PageServer", "127.0.0.1")
     assert not hasattr(old("branik.cli.run"), "no_such_name")
+
+
+def test_a_server_still_has_its_panel_and_a_plant_its_fields():
+    with old("branik.panel.server").PanelServer() as server:
+        server.panel = "a view"
+        assert (server.shown, server.panel) == ("a view", "a view")
+    plant = old("branik.evidence.station.planted").Plant("motor", print, [], {"train": []})
+    assert (plant.spoil, plant.keys, plant.station) == (print, {"train": []}, "djakovo")
 
 
 def test_what_printed_for_itself_still_does(capsys, judged):

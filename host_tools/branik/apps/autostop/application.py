@@ -1,6 +1,7 @@
 """The on-board autostop, as one of the applications."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 from branik.apps.application import Application
@@ -14,9 +15,12 @@ if TYPE_CHECKING:
     from branik.apps.autostop.run import OnboardRun
     from branik.apps.autostop.scenario import Scenario
     from branik.apps.shared.run import Progress
+    from branik.apps.shared.serving import Served
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
+    from branik.device.bench_file import BenchFile
     from branik.diagnostics.journal.meanings import Dialect
+    from branik.web.live.server import PageServer
 
 
 class Autostop(Application[Vehicle, "Scenario"]):
@@ -67,6 +71,20 @@ class Autostop(Application[Vehicle, "Scenario"]):
         from branik.apps.autostop.run import judged_run
 
         return judged_run(scenario, options, progress)
+
+    def serve(
+        self, site: Vehicle | None, first: "Scenario | None", uses_ptys: bool, interpreter: str | None
+    ) -> AbstractContextManager["Served"]:
+        from branik.apps.autostop.serve import serving
+
+        return serving(site, first, uses_ptys, interpreter)
+
+    def serve_page(
+        self, server: "PageServer", site: Vehicle, file: "BenchFile | None", interpreter: str | None
+    ) -> AbstractContextManager[Callable[[], None]]:
+        from branik.apps.autostop.page import serving
+
+        return serving(server, site, file, interpreter)
 
     def exercise(
         self, stand: "Stand", site: Vehicle, measure: Callable[["SimulatedPair", float], None]

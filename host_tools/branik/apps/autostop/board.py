@@ -3,19 +3,16 @@
 from functools import cache
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import model_validator
 
+from branik.base.textfile import Table
 from branik.device import wiring
 
 # What the multiplexer carries, in the order of the firmware's slots.
 SOURCES = ("1.500", "1.1000", "1.2000", "2.500", "2.1000", "2.2000", "pulse.1", "pulse.2", "pipe", "supply")
 
 
-class _Data(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Multiplexer(_Data):
+class Multiplexer(Table):
     channels: dict[str, int]
     reference_channels: list[int]
     reference_mv: list[int]
@@ -31,7 +28,7 @@ class Multiplexer(_Data):
         return self
 
 
-class Analogue(_Data):
+class Analogue(Table):
     magnet_mv_per_ma: int
     pulse_mv: tuple[int, int]
     pipe_mv_at_0_bar: int

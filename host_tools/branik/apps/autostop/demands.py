@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from branik.apps.autostop.faults import BUTTONS, OWN_FAULTS
+from branik.apps.autostop.faults import BRAKES_WITHIN_S, BUTTONS, OWN_FAULTS
 from branik.apps.autostop.scenario import Fault, Scenario
 from branik.apps.autostop.site import ACKNOWLEDGE_S, IDLE_MA, IDLE_TOLERANCE, SHORTEST_DIP_MS, TRIP_MA
 from branik.apps.autostop.trace import Dip, Trace
@@ -187,7 +187,7 @@ def _all_of(scenario: Scenario, kinds: frozenset[str], targets: tuple[str, ...])
 
 def _deadline_s(fault: Fault) -> float | None:
     if fault.kind in OWN_FAULTS:
-        return OWN_FAULTS[fault.kind].brakes_within_s
+        return BRAKES_WITHIN_S.get(fault.kind)
     if fault.kind in ("power_off", "hang", "pause"):
         return PARTNER_DEADLINE_S
     return 0.3 if fault.kind in SAMPLER_FAULTS else None

@@ -12,12 +12,12 @@ from branik.apps.autostop.station_stop import StationOutcome
 from branik.apps.crossing import judge as crossing_judge
 from branik.apps.interlocking import judge as station_judge
 from branik.apps.interlocking import report as station_report
+from branik.apps.shared.looks import lane_of, look_of
 from branik.apps.shared.report import events_table, fault_lanes, report_page
 from branik.web.axis import Axis
 from branik.web.chart import Series, line_chart
 from branik.web.colours import AMBER, BLUE, GREEN, GREY, RED
 from branik.web.lanes import Lane, Look, lane_chart
-from branik.web.looks import lane_of, look_of
 from branik.web.page import section, table
 
 _POINTS = 400

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
     from branik.device.bench_file import BenchFile
+    from branik.diagnostics.canbus.definitions import Wording
     from branik.diagnostics.journal.meanings import Dialect
     from branik.web.live.server import PageServer
 
@@ -57,6 +58,11 @@ class AxleCounter(Application[CounterSite, "Scenario"]):
         from branik.apps.counter.journal import DIALECT
 
         return DIALECT
+
+    def can_wording(self) -> "Wording":
+        from branik.apps.shared.frames import COUNTING
+
+        return COUNTING
 
     def figures(self, site: CounterSite) -> dict[str, Any]:
         from branik.apps.counter.check import figures

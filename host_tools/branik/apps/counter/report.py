@@ -6,12 +6,12 @@ from branik.apps.counter.judge import RULES
 from branik.apps.counter.motion import Wheels
 from branik.apps.counter.scenario import Scenario
 from branik.apps.counter.timeline import rows
+from branik.apps.shared.looks import look_of
 from branik.apps.shared.report import events_table, fault_lanes, report_page, violation_marks
 from branik.base.result import Result
 from branik.web.axis import Axis
 from branik.web.colours import BLUE, GREEN, RED
 from branik.web.lanes import Lane, Look, lane_chart
-from branik.web.looks import look_of
 from branik.web.page import section
 
 _ENERGISED = {"clear": Look(GREEN, "energised"), "occupied": Look(RED, "energised")}

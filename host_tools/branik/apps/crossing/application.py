@@ -1,7 +1,7 @@
 """The level crossing, as one of the applications."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 from branik.apps.application import Application
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from branik.apps.crossing.run import CrossingRun
     from branik.apps.crossing.scenario import Scenario
     from branik.apps.shared.run import Progress
+    from branik.apps.shared.serving import Served
     from branik.device import wiring
     from branik.device.bench_file import BenchFile
+    from branik.diagnostics.canbus.definitions import Wording
     from branik.diagnostics.journal.meanings import Dialect
     from branik.web.live.server import PageServer
 
@@ -51,24 +53,24 @@ class Crossing(Application[Site, "Scenario"]):
 
         return DIALECT
 
-    @contextmanager
+    def can_wording(self) -> "Wording":
+        from branik.apps.shared.frames import COUNTING
+
+        return COUNTING
+
+    def serve(
+        self, site: Site | None, first: "Scenario | None", uses_ptys: bool, interpreter: str | None
+    ) -> AbstractContextManager["Served"]:
+        from branik.apps.crossing.serve import serving
+
+        return serving(site, first, uses_ptys, interpreter)
+
     def serve_page(
         self, server: "PageServer", site: Site, file: "BenchFile | None", interpreter: str | None
-    ) -> Iterator[Callable[[], None]]:
-        from branik.apps.crossing.bench.live import LivePair
-        from branik.apps.crossing.page.view import virtual_view, watching_view, worked_view
+    ) -> AbstractContextManager[Callable[[], None]]:
+        from branik.apps.crossing.page.view import serving
 
-        with ExitStack() as stack:
-            if file and site.is_kit and file.rig:
-                pair = stack.enter_context(LivePair(site, ptys=False, file=file))
-                shown, check = worked_view(file, pair), pair.check
-            elif file:
-                shown, check = watching_view(file), lambda: None
-            else:
-                pair = stack.enter_context(LivePair(site, interpreter=interpreter, ptys=False))
-                shown, check = virtual_view(pair), pair.check
-            stack.enter_context(server.serving(stack.enter_context(shown)))
-            yield check
+        return serving(server, site, file, interpreter)
 
     def figures(self, site: Site) -> dict[str, Any]:
         from branik.apps.crossing.check import figures

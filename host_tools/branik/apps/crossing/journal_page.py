@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from markupsafe import Markup
 
+from branik.apps.shared.looks import GROUPS, signal
 from branik.diagnostics.journal.entries import Entry
 from branik.web.colours import BLUE
 from branik.web.journal import plotted
-from branik.web.journal_lanes import Change, Drawing, Key, signal
-from branik.web.looks import GROUPS
+from branik.web.journal_lanes import Change, Drawing, Key
 from branik.web.page import section
 
 

@@ -9,13 +9,13 @@ from itertools import pairwise
 from branik.apps.crossing.judge.facts import COLD_TEST_S
 from branik.apps.crossing.judge.visits import find_visits
 from branik.apps.crossing.scenario import Scenario
+from branik.apps.shared.looks import TEST_PULSE, in_order, lane_of
 from branik.apps.shared.report import bench_lane, fault_lanes
 from branik.base.recording import Recording
 from branik.base.result import Result, Value
 from branik.base.systems import SYSTEMS
 from branik.web.colours import BLUE, RED
 from branik.web.lanes import Lane, Look
-from branik.web.looks import TEST_PULSE, in_order, lane_of
 
 Changes = list[tuple[float, Value]]
 _CONTACT = re.compile(r"barrier\.(.+)\.(up|down)")

@@ -10,12 +10,12 @@ from branik.apps.interlocking.judge import RULES
 from branik.apps.interlocking.judge.lights import MEANINGS, STOP
 from branik.apps.interlocking.playing import StationResult
 from branik.apps.interlocking.scenario import Scenario
+from branik.apps.shared.looks import look_of
 from branik.apps.shared.report import events_table, fault_lanes, report_page, violation_marks
 from branik.web.axis import Axis
 from branik.web.chart import Series, line_chart
 from branik.web.colours import AMBER, BLUE, GREEN, GREY, PALE, RED, VIOLET
 from branik.web.lanes import Lane, Look, lane_chart
-from branik.web.looks import look_of
 from branik.web.page import section, tag
 
 _GROUPS = {

@@ -11,7 +11,7 @@ from branik.base.systems import ENDS, RING, SYSTEMS
 from branik.device.causes import all_causes
 from branik.diagnostics.canbus.checker import Checker, Verdict
 from branik.diagnostics.canbus.dbc import database
-from branik.diagnostics.canbus.definitions import by_id, crossing, platform
+from branik.diagnostics.canbus.definitions import by_id, platform, routine, wording
 from branik.diagnostics.names import Names
 
 ERROR_FRAME = "error_frame"
@@ -20,8 +20,6 @@ COLUMNS = (Verdict.GOOD, *PROBLEMS, Verdict.UNCHECKED)
 UNNAMED = "unnamed"
 _SILENT_S = 1.0
 _MOST_BUSES = 64
-# These change in every cycle, or come round by themselves.
-_ROUTINE = {"sequence", "echo", "safety_code", "flash_cycle", "age_ms", "serial", "whole_sequence", "beat"}
 
 
 @dataclass(frozen=True)
@@ -66,25 +64,16 @@ class Frame:
             return f"-  {self.verdict}  0x{self.can_id:03X} {self.data.hex(' ')}"
         sent = by_id(self.application)[self.can_id]
         mark = "" if self.verdict == Verdict.GOOD else f"  ({self.verdict})"
-        signals = {name: value for name, value in self.signals().items() if in_full or name not in _ROUTINE}
+        hidden = () if in_full else routine(self.application)
+        signals = {name: value for name, value in self.signals().items() if name not in hidden}
         words = None if in_full or not signals else _in_words(sent.message, signals, names, self.application)
         words = words or " ".join(f"{name}={value}" for name, value in signals.items()) or self.data.hex(" ")
         return f"{sent.system}  {sent.message.name:<8}  {words}{mark}"
 
 
 def _in_words(message: Any, signals: dict[str, Any], names: Names, application: str) -> str | None:  # noqa: ANN401
-    if message.name == "wheel":
-        way = "rising" if signals["rising"] else "falling"
-        return f"point {names.of('point', signals['point'])} {way}, {signals['speed_mms'] * 0.0036:.1f} km/h"
-    if message is crossing.PAGE and signals["page"] == crossing.ASKED_PAGE:
-        return "a station asks for the road closed"
-    if "first_axles" in signals and signals["page"] != crossing.COMMAND_PAGE:
-        known = len(names.of_site.get("section", ()))
-        return "; ".join(
-            f"{names.of('section', number)} {signals[half + '_state']}, {signals[half + '_axles']} axles"
-            for number, half in enumerate(("first", "second"), 2 * signals["page"])
-            if number < known or not known or half == "first"
-        )
+    if words := wording(application).in_words(message.name, signals, names):
+        return words
     if message is platform.STATUS:
         cause = next(
             (one for one in all_causes(application).values() if one.name == signals["first_fault"]), None
@@ -191,8 +180,9 @@ class Monitor:
         key = (can_id, int.from_bytes(data[1:5], "little") & (1 << page_bits) - 1)
         is_changed = self._told.get(key) != content and bool(self._masks[can_id])
         self._told[key] = content
-        return is_changed or message.name == "wheel"
+        return is_changed or message.name in wording(self._application).events
 
     def _content_mask(self, can_id: int) -> int:
         signals = database(self._application).get_message_by_frame_id(can_id).signals
-        return sum((1 << one.length) - 1 << one.start for one in signals if one.name not in _ROUTINE)
+        hidden = routine(self._application)
+        return sum((1 << one.length) - 1 << one.start for one in signals if one.name not in hidden)

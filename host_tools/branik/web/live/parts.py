@@ -6,6 +6,7 @@ from itertools import groupby
 
 from markupsafe import Markup
 
+from branik.base.systems import SYSTEMS
 from branik.web.live.watcher import STALE_S
 from branik.web.live.words import Groups, placed
 from branik.web.page import tag
@@ -18,7 +19,7 @@ def page(title: str, token: str, own: str, header: Markup, *rest: Markup) -> str
         tag("meta", charset="utf-8"),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("title", title),
-        *(tag("link", rel="stylesheet", href=f"{name}.css") for name in dict.fromkeys(("panel", own))),
+        *(tag("link", rel="stylesheet", href=f"{name}.css") for name in ("live", own)),
         tag("script", src=f"{own}.js", type="module"),
     )
     banner = tag("p", "NOT LIVE. No data has come yet.", id="stale", role="alert")
@@ -33,6 +34,23 @@ def live_mark() -> Markup:
 def listing(name: str, *headings: Markup) -> Markup:
     table = tag("table", tag("thead", tag("tr", *headings)), tag("tbody", id=name))
     return tag("section", table, class_="list", tabindex=0, aria_label=name)
+
+
+def tile(name: str, label: str) -> Markup:
+    return tag("li", tag("small", label), tag("b", data_says=name), data_shows=name, class_="tile")
+
+
+def pair_lists(desk: Iterable[Markup] | None) -> Iterator[Markup]:
+    """The alarms, A beside B, the events, and the forms of any desk."""
+    headings = (tag("th", tag("i"), f"System {s}", data_shows=f"console.{s}", class_="wire") for s in SYSTEMS)
+    yield tag("section", tag("table", tag("tbody", id="alarms")), id="alarm-list", aria_label="Alarms")
+    yield tag(
+        "div",
+        listing("systems", tag("th", "Two out of two"), *headings),
+        listing("events", tag("th", "UTC"), tag("th", "From"), tag("th", "Event")),
+        tag("section", *desk, tag("p", id="answer", role="status"), id="desk") if desk else None,
+        class_="columns",
+    )
 
 
 def choice(label: str, name: str, values: Iterable[str]) -> Markup:

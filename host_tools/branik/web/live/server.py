@@ -43,6 +43,8 @@ class Shown(Protocol):
 
 
 class Drawn(Shown, Protocol):
+    static: Path
+
     def page(self, token: str) -> str: ...
 
 
@@ -69,7 +71,7 @@ class PageServer(socketserver.ThreadingTCPServer):
         self.is_serving = False
 
     def serving(self, shown: Drawn) -> AbstractContextManager[None]:
-        return self.serving_page(shown, shown.page(self.token))
+        return self.serving_page(shown, shown.page(self.token), shown.static)
 
     @contextmanager
     def serving_page(self, shown: Shown, page: str, *folders: Path) -> Iterator[None]:
@@ -77,6 +79,10 @@ class PageServer(socketserver.ThreadingTCPServer):
         self.shown, self.page = shown, page.encode()
         found = (path for folder in (_STATIC, *folders) for path in folder.iterdir())
         self.files = {f"/{path.name}": path for path in found if path.suffix in _TYPES}
+        # Version 0.1 had these names for the common styles and for the page's script.
+        self.files["/panel.css"] = _STATIC / "live.css"
+        if scripts := [path for folder in folders for path in folder.glob("*.js")]:
+            self.files["/panel.js"] = scripts[0]
         self.is_serving = True
         threading.Thread(target=self.serve_forever, args=(0.1,), name="page", daemon=True).start()
         try:
@@ -118,7 +124,7 @@ class _Handler(BaseHTTPRequestHandler):
         elif self.path != "/order":
             self._say(HTTPStatus.NOT_FOUND, "There is no such page.")
         elif (desk := self.server.shown.desk) is None:
-            self._say(HTTPStatus.FORBIDDEN, "This panel only watches.")
+            self._say(HTTPStatus.FORBIDDEN, "This page only watches.")
         elif not (length.isdecimal() and len(length) < 10 and int(length) <= LONGEST_ORDER_BYTES):
             self._say(
                 HTTPStatus.BAD_REQUEST, f"An order states its length: {LONGEST_ORDER_BYTES} bytes at most."
@@ -136,9 +142,9 @@ class _Handler(BaseHTTPRequestHandler):
         """A site that points its own name at 127.0.0.1 still sends that name as Host."""
         host = self.headers.get("Host", "").lower()
         if not self.server.is_serving:
-            self._say(HTTPStatus.SERVICE_UNAVAILABLE, "The panel has stopped.")
+            self._say(HTTPStatus.SERVICE_UNAVAILABLE, "The live page has stopped.")
         elif host not in self.server.hosts or self.headers.get("Origin") not in (None, f"http://{host}"):
-            self._say(HTTPStatus.FORBIDDEN, f"Open the panel at {self.server.url}")
+            self._say(HTTPStatus.FORBIDDEN, f"Open the page at {self.server.url}")
         else:
             return True
         return False
@@ -148,7 +154,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.headers.get("X-Branik-Token", "").encode(), self.server.token.encode()
         ):
             return True
-        self._say(HTTPStatus.FORBIDDEN, "This page is from another run of the panel. Reload it.")
+        self._say(HTTPStatus.FORBIDDEN, "This page is from another run of branik panel. Reload it.")
         return False
 
     def _say(self, status: HTTPStatus, words: str) -> None:

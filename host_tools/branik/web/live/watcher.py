@@ -3,11 +3,15 @@
 import threading
 import time
 from collections import deque
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from copy import deepcopy
 
+from branik.base.applications import Installation
 from branik.base.errors import UserError
+from branik.device.bench_file import Place
 from branik.device.console_client import ConsoleClient, Row
+from branik.device.image.contents import contents
 from branik.diagnostics.attach import Connection
 from branik.diagnostics.console.watch import RARE
 from branik.diagnostics.journal.about import describe
@@ -17,7 +21,7 @@ from branik.diagnostics.journal.saved import Journal
 
 STALE_S = 1.0
 MOST_EVENTS = 150
-EVERY_ROUND = ("status", "sections", "approaches", "barriers", "lamps", "faults")
+EVERY_ROUND = ("status", "faults")  # a page adds those that it draws
 _NEVER = (*RARE, "clock", "journal")
 _RETRY_S = 0.3
 _BACKLOG = 30  # records from before the page looked
@@ -28,7 +32,10 @@ Reports = dict[str, list[Row]]
 class Watcher:
     every_round: tuple[str, ...] = EVERY_ROUND
 
-    def __init__(self, connection: Connection, site_crc: str) -> None:
+    def __init__(
+        self, connection: Connection, site_crc: str, every_round: tuple[str, ...] | None = None
+    ) -> None:
+        self.every_round = every_round or self.every_round
         self.system = system = connection.system
         self.problem = ""
         self.entries: deque[Entry] = deque(maxlen=MOST_EVENTS)
@@ -113,3 +120,19 @@ class Watcher:
             self._journal = Journal(journal.records[-1:], journal.damaged[-1:], journal.about)
         except UserError:
             self._journal.records, self._journal.damaged = [], [start - 1]  # it may be another FRAM's
+
+
+@contextmanager
+def watching(
+    site: Installation, places: Mapping[str, Place], every_round: tuple[str, ...] | None = None
+) -> Iterator[dict[str, Watcher]]:
+    site_crc = f"{contents(site, 'A').site_crc:08x}"
+    with ExitStack() as stack:
+        yield {
+            system: stack.enter_context(closing(Watcher(Connection(system, place), site_crc, every_round)))
+            for system, place in places.items()
+        }
+
+
+def at_ports(ports: Mapping[str, str]) -> dict[str, Place]:
+    return {system: Place.model_validate({"port": port}) for system, port in ports.items()}

@@ -14,8 +14,10 @@ from branik.apps.crossing.site import load_site
 from branik.base import firmware_modules
 from branik.base.applications import load_installation
 from branik.diagnostics.canbus import logs
-from branik.diagnostics.canbus.definitions import crossing, platform
+from branik.diagnostics.canbus.definitions import platform
 from branik.diagnostics.canbus.monitor import PROBLEMS, Monitor
+
+crossing = firmware_modules.load("crossing.messages")
 
 CYCLE_S = 0.02
 AUTOSTOP = 'application = "autostop"\nregime = 1\n[[train]]\nspeed_kmh = [[0, 50]]\n'

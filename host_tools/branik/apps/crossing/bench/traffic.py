@@ -3,11 +3,14 @@
 import can
 
 from branik.apps.crossing.site import Site
+from branik.base import firmware_modules
 from branik.base.recording import FaultReport, SectionReport, SectionState, Wheel
 from branik.base.systems import SYSTEMS
 from branik.device.causes import cause_name
 from branik.diagnostics.canbus.checker import Checker, Verdict
-from branik.diagnostics.canbus.definitions import crossing, platform
+from branik.diagnostics.canbus.definitions import platform
+
+crossing = firmware_modules.load("crossing.messages")
 
 # A section that waits for its sweep is no longer disturbed, and not yet clear.
 _STATES: tuple[SectionState, ...] = ("clear", "occupied", "disturbed", "occupied")

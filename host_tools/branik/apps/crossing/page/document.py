@@ -1,4 +1,4 @@
-"""A crossing's live page, drawn once from the site. static/panel.js keeps it up to date."""
+"""A crossing's live page, drawn once from the site. static/crossing.js keeps it up to date."""
 
 from collections.abc import Iterator
 from typing import Protocol
@@ -16,7 +16,16 @@ from branik.apps.crossing.site import Site
 from branik.apps.shared.scenario import MAX_SPEED_KMH
 from branik.apps.shared.trains import standard_trains
 from branik.base.systems import SYSTEMS
-from branik.web.live.parts import choice, form, listing, live_mark, number, page, with_target
+from branik.web.live.parts import (
+    choice,
+    form,
+    live_mark,
+    number,
+    page,
+    pair_lists,
+    tile,
+    with_target,
+)
 from branik.web.live.words import spoken
 from branik.web.page import BENCH_MODEL, tag
 
@@ -30,9 +39,9 @@ class Drawable(Protocol):
     desk: Controls | None
 
 
-def document(panel: Drawable, token: str) -> str:
-    site = panel.site
-    about = f"{site.line_speed_kmh:g} km/h · warning {site.warning_s:g} s · {panel.bench}"
+def document(view: Drawable, token: str) -> str:
+    site = view.site
+    about = f"{site.line_speed_kmh:g} km/h · warning {site.warning_s:g} s · {view.bench}"
     header = tag(
         "header",
         tag("h1", site.name),
@@ -42,36 +51,28 @@ def document(panel: Drawable, token: str) -> str:
     )
     sources = (
         "The pair reports the sections; the test rig senses the trains, lamps, barriers and relays."
-        if panel.desk
+        if view.desk
         else "All is drawn as the pair reports it. Lamps are sampled, and do not show their true rhythm."
     )
-    diagram = tag("div", panel.mimic.draw(is_sensed=panel.desk is not None))
+    diagram = tag("div", view.mimic.draw(is_sensed=view.desk is not None))
     main = tag(
         "main",
         tag("section", diagram, tag("p", f"Not to scale. {sources}", class_="faint"), id="mimic"),
-        tag("section", roadside(site), tag("ul", *_tiles(panel), class_="tiles"), id="plant"),
-        *(rail_side.sections(site) if panel.desk else ()),
-        tag("section", tag("table", tag("tbody", id="alarms")), id="alarm-list", aria_label="Alarms"),
-        tag(
-            "div",
-            listing("systems", tag("th", "Two out of two"), *map(_system_heading, SYSTEMS)),
-            listing("events", tag("th", "UTC"), tag("th", "From"), tag("th", "Event")),
-            tag("section", *_desk(site), id="desk") if panel.desk else None,
-            class_="columns",
-        ),
+        tag("section", roadside(site), tag("ul", *_tiles(view), class_="tiles"), id="plant"),
+        *(rail_side.sections(site) if view.desk else ()),
+        *pair_lists(_desk(site) if view.desk else None),
     )
-    return page(f"{site.name}: branik panel", token, "panel", header, main)
+    return page(f"{site.name}: branik panel", token, "crossing", header, main)
 
 
-def _tiles(panel: Drawable) -> Iterator[Markup]:
-    wires = panel.desk.sensed.wires if panel.desk else {}
+def _tiles(view: Drawable) -> Iterator[Markup]:
+    wires = view.desk.sensed.wires if view.desk else {}
     tiles = {
         "road": "Road",
         **{f"healthy.{s}": f"System {s}" for s in SYSTEMS},
         "disturbance": "Disturbance",
     }
-    for name, label in tiles.items():
-        yield tag("li", tag("small", label), tag("b", data_says=name), data_shows=name, class_="tile")
+    yield from map(tile, tiles, tiles.values())
     for name in sorted(wires):
         if not name.startswith(_DRAWN_ELSEWHERE):
             yield tag("li", tag("i"), _wire_words(name), data_shows=name, class_="wire")
@@ -82,10 +83,6 @@ def _wire_words(name: str) -> str:
     if kind.startswith("hold"):
         return f"{own} holds barriers up" + f" (pair {kind[4:]})" * bool(kind[4:])
     return f"{spoken(kind)} {own}".strip()
-
-
-def _system_heading(system: str) -> Markup:
-    return tag("th", tag("i"), f"System {system}", data_shows=f"console.{system}", class_="wire")
 
 
 def _desk(site: Site) -> Iterator[Markup]:
@@ -110,4 +107,3 @@ def _desk(site: Site) -> Iterator[Markup]:
     )
     keys = {do: (own, "") for do, own in key_targets(site).items()}
     yield form("key", "Cabinet keys", "Turn", *with_target("Key", "do", keys))
-    yield tag("p", id="answer", role="status")

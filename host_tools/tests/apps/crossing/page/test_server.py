@@ -107,7 +107,7 @@ def test_on_a_bench_file_the_panel_only_watches(pair, tmp_path, eventually):
         try:
             port = int(re.search(r"http://127\.0\.0\.1:(\d+)/", panel.stdout.readline())[1])
             token = re.search(r'data-token="([^"]+)"', ask(port, "/")[1])[1]
-            assert ask(port, "/order", SWITCH_ON, token) == (403, "This panel only watches.")
+            assert ask(port, "/order", SWITCH_ON, token) == (403, "This page only watches.")
             pair.turn_key("switch_on")
             wanted = {"road": ["closed", "closed"], "barrier.2": ["down", "down"], "lamp.1.left": ["on", ""]}
             eventually(

@@ -1,8 +1,12 @@
-"""How each of the crossing's signals is drawn. A name that is not known here gets a plain lane."""
+"""How the signals of a crossing, and those that others share with it, are drawn.
+
+A name that is not known here gets a plain lane.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from branik.web.colours import AMBER, GREEN, GREY, PALE, RED, VIOLET
+from branik.web.journal_lanes import HEALTHY, Change
 from branik.web.lanes import Lane, Look
 
 Looks = Mapping[object, Look | None]
@@ -46,7 +50,7 @@ _KINDS: dict[str, tuple[str, Looks]] = {
         "Rail side",
         {"stop": Look(RED, "stop", True), "proceed": Look(GREEN, "proceed"), "dark": Look(VIOLET, "dark")},
     ),
-    "healthy": ("Relays", {True: Look(GREEN, "healthy", thin=True), False: Look(RED, "dropped")}),
+    "healthy": ("Relays", HEALTHY),
     "disturbance": ("Relays", {True: Look(AMBER, "reported"), False: Look(GREY, "none", thin=True)}),
 }
 
@@ -68,3 +72,9 @@ def lane_of(signal: str, changes: Sequence[tuple[float, object]]) -> Lane:
 
 def in_order(lanes: Iterable[Lane]) -> list[Lane]:
     return sorted(lanes, key=lambda lane: GROUPS.index(lane.group))
+
+
+def signal(name: str, value: object) -> Change:
+    """As a journal's page draws it."""
+    group, look = look_of(name, value)
+    return (group, name), look
