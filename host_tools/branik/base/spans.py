@@ -25,8 +25,12 @@ def widen(spans: Iterable[Span], before: float, after: float) -> list[Span]:
 
 
 def complement(spans: Iterable[Span]) -> list[Span]:
-    edges = [-math.inf, *(edge for span in merge(spans) for edge in span), math.inf]
-    return merge(zip(edges[::2], edges[1::2], strict=True))
+    gaps, from_t = [], -math.inf
+    for start, end in merge(spans):
+        if from_t < start:
+            gaps.append((from_t, start))
+        from_t = end
+    return [*gaps, (from_t, math.inf)] if from_t < math.inf else gaps
 
 
 def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
@@ -34,7 +38,8 @@ def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 
 
 def intersect(first: Iterable[Span], second: Iterable[Span]) -> list[Span]:
-    return subtract(first, complement(second))
+    first, second = list(first), list(second)
+    return subtract(first, complement(second)) if first and second else []
 
 
 def clip(spans: list[Span], start: float, end: float) -> list[Span]:

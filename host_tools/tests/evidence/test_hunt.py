@@ -1,6 +1,9 @@
 """The hunt: its quick bench, its search, and what it makes of a violation."""
 
+from collections import Counter, deque
+from functools import partial
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,32 +12,41 @@ from branik.apps.crossing.scenario import Scenario
 from branik.base.result import Violation
 from branik.evidence import hunt
 from branik.evidence.crossing.flaws import Flaw
+from branik.evidence.hunt.checkpoint import Checkpoint
 from branik.evidence.hunt.crossing import CrossingGround
+from branik.evidence.hunt.crossing_trains import AWAY
+from branik.evidence.hunt.leap import Timers
 from branik.evidence.hunt.listed import crossing_hazard
-from branik.evidence.hunt.quick_bench import QuickBench
+from branik.evidence.hunt.quick_bench import QuickBench, events_of
 from branik.evidence.hunt.search import Case, Search, Tally, shrink
 from branik.evidence.hunt.station import StationGround
 from branik.evidence.own_firmware import Edit, own_firmware
 from branik.evidence.part import Settings
 from branik.evidence.playing import virtual_pair
 
-TRAIN = {"train": 1, "track": "1", "sign": 1, "via": [], "axles_m": [0, 3], "share": 1}
+TRAIN = {"train": 1, "track": "1", "sign": 1, "via": [], "axles": [0, 5], "share": 1, "to": AWAY}
 NO_PRE_RING = Flaw("", (Edit("crossing.sequence", 'table["pre_ring_ms"] + _FIRST_LIGHT_MS', "0"),))
 
 
-def scenario_of(*rows, **options) -> Scenario:
-    return CrossingGround().scenario(Case(dict.fromkeys(CrossingGround.options) | options, rows))
+def scenario_of(*rows, ground=CrossingGround, **options) -> Scenario:
+    return ground().scenario(Case(dict.fromkeys(ground.options) | options, rows))
+
+
+def on_quick_bench(scenario):
+    bench = QuickBench(own_firmware(), scenario.site)
+    bench.play(events_of(scenario), scenario.duration_s)
+    return judge_run(scenario, bench.recording(scenario.duration_s)), bench._crossing.systems[0].cycles
 
 
 def test_the_quick_bench_shows_what_the_virtual_bench_does():
     scenario = scenario_of(
-        TRAIN | {"at_s": 0.2, "to_m": -38},
+        TRAIN | {"at_s": 0.2, "to": -62},
         {"at_s": 1, "do": "set_route", "target": "1.left"},
-        {"at_s": 3, "train": 1, "to_m": 85, "share": 1},
+        {"at_s": 3, "train": 1, "to": AWAY, "share": 1},
         {"at_s": 4.5, "until_s": 9, "kind": "head_open", "target": "1.P1.H"},
-        **{"signal.left": "route", "repeaters": True},
+        **{"signal.left": "route", "repeaters": "beyond"},
     )
-    quick = judge_run(scenario, QuickBench(own_firmware(), scenario).play())
+    quick, _ = on_quick_bench(scenario)
     with virtual_pair(scenario) as session:
         virtual = judge_run(scenario, session.play(scenario))
     assert quick.violations == virtual.violations == []
@@ -43,6 +55,55 @@ def test_the_quick_bench_shows_what_the_virtual_bench_does():
         assert len(values) > 1
         assert [value for _, value in quick.changes(signal)] == list(values)
         assert [t for t, _ in quick.changes(signal)] == pytest.approx(times_s, abs=0.12)
+
+
+def test_leaping_over_a_safe_wait_changes_no_event(monkeypatch):
+    scenario = scenario_of(
+        {"at_s": 0.1, "do": "set_route", "target": "1.left"},
+        TRAIN | {"at_s": 1, "to": -62},
+        {"at_s": 2, "do": "release_route", "target": "1.left"},
+        {"at_s": 85, "do": "set_route", "target": "1.left"},
+        **{"signal.left": "route-and-strike-in", "repeaters": "beyond"},
+    )
+    leapt, cycles = on_quick_bench(scenario)
+    monkeypatch.setattr(Timers, "leap", lambda *_: 0)
+    stepped, every_cycle = on_quick_bench(scenario)
+    assert any(60 < t < 85 and not is_on for t, is_on in stepped.changes("warning"))
+    assert leapt.violations == stepped.violations == []
+    assert [(e.signal, e.value, round(e.t, 3)) for e in leapt.events] == [
+        (e.signal, e.value, round(e.t, 3)) for e in stepped.events
+    ]
+    assert cycles < every_cycle / 4
+
+
+def test_a_checkpoint_puts_back_what_only_a_callback_leads_to():
+    counts, queue, root = Counter(a=1), deque([1]), SimpleNamespace(flags={1})
+    root.callbacks = [partial(Counter.update, counts), lambda: queue.pop()]
+    checkpoint = Checkpoint(root)
+    for _ in range(2):
+        root.callbacks[0]("ab")
+        root.callbacks.pop()()
+        root.flags.add(2)
+        root.new = True
+        checkpoint.restore()
+        assert (counts, list(queue), root.flags, len(root.callbacks)) == ({"a": 1}, [1], {1}, 2)
+        assert not hasattr(root, "new")
+
+
+@pytest.mark.parametrize("ground", [CrossingGround, StationGround])
+def test_a_resumed_trial_goes_as_one_that_is_played_from_the_start(ground):
+    resumed, afresh, compared = ground(), ground(), []
+
+    def play(scenario, shared_s):
+        result = ground.play(resumed, scenario, shared_s)
+        afresh._resumer._kept = None
+        assert result == afresh.play(scenario, shared_s)
+        compared.append(shared_s)
+        return result
+
+    resumed.play, search = play, Search(resumed, Random(1))
+    while sum(map(bool, compared)) < 6:
+        list(search.violations(search.tally.cpu_s + 0.01))
 
 
 def test_the_same_seed_leads_to_the_same_violation():
@@ -54,7 +115,7 @@ def test_the_same_seed_leads_to_the_same_violation():
 def test_a_stations_trials_reach_new_states_and_break_no_rule():
     search = Search(StationGround(), Random(1))
     assert list(search.violations(1)) == []
-    assert search.tally.pairs > 50
+    assert search.tally.features > 50
 
 
 def test_shrinking_leaves_only_what_the_failure_needs():
@@ -78,23 +139,23 @@ def test_shrinking_leaves_only_what_the_failure_needs():
 )
 def test_a_listed_hazard_covers_only_what_its_act_explains(do, at_s, rule, is_listed):
     key = {"at_s": at_s, "do": do} | ({"target": "1.A"} if "section" in do else {})
-    scenario = scenario_of(TRAIN | {"at_s": 1.5, "to_m": 85}, key)
+    scenario = scenario_of(TRAIN | {"at_s": 1.5}, key)
     assert bool(crossing_hazard(scenario, Violation(3, rule, ""))) == is_listed
 
 
 @pytest.mark.slow
 def test_a_planted_fault_is_shrunk_and_confirmed(monkeypatch):
-    monkeypatch.setitem(hunt.PLANTED["crossing"], "no-pre-ring", NO_PRE_RING)
-    (catch,) = hunt.hunt(Settings(), "crossing", "no-pre-ring", 20).catches
+    monkeypatch.setitem(hunt.QUARRIES["crossing"].planted, "no-pre-ring", NO_PRE_RING)
+    (catch,) = hunt.Hunter(Settings(), "crossing", "no-pre-ring").run(20).catches
     assert (catch.is_confirmed, catch.violation.rule) == (True, "pre-ring")
     assert len(catch.scenario.train + catch.scenario.command + catch.scenario.fault) == 1
 
 
 def test_a_catch_is_a_finding_only_on_the_shipped_firmware_and_misses_only_at_the_full_limit():
-    catch = hunt.Catch(scenario_of(TRAIN | {"at_s": 1, "to_m": 85}), Violation(1, "pre-ring", "Soon."), True)
+    catch = hunt.Catch(scenario_of(TRAIN | {"at_s": 1}), Violation(1, "pre-ring", "Soon."), True)
     results = [hunt.Hunted("crossing", name, Tally(), [catch]) for name in ("", "found")]
     results.append(hunt.Hunted("crossing", "missed", Tally()))
-    section = hunt.section(Settings(), results)
+    section = hunt.section(Settings(), [results])
     assert [finding.scenario for finding in section.findings] == [catch.scenario]
     assert [row[2] for row in section.tables[0].rows] == ["pre-ring", "missed"]
-    assert "only 1 of 2" in hunt.section(Settings(scale=60), results).findings[1].message
+    assert "only 1 of 2" in hunt.section(Settings(scale=60), [results]).findings[1].message

@@ -16,7 +16,7 @@ from branik.apps.interlocking.plant.on_stand import StandPost, StandRailway
 from branik.apps.interlocking.plant.post import Post, commission
 from branik.apps.interlocking.plant.trace import Change, Move, Order, Trace
 from branik.apps.interlocking.plant.trains import Working
-from branik.apps.interlocking.scenario import HOME, Command, Scenario, Train, prefixed
+from branik.apps.interlocking.scenario import HOME, Command, Scenario, prefixed
 from branik.apps.shared.expectations import unmet
 from branik.base.recording import FaultReport
 from branik.base.result import Event, Result, Violation
@@ -54,13 +54,15 @@ class StationResult(Result):
 class Play:
     """Builds and commissions the scenario's stations. Its times count from the end of that."""
 
-    def __init__(self, scenario: Scenario, railway: StandRailway | BareRailway) -> None:
+    def __init__(
+        self, scenario: Scenario, railway: StandRailway | BareRailway, until_s: float = math.inf
+    ) -> None:
         self.scenario, self.railway = scenario, railway
         self.posts: dict[str, Post] = {
             where: railway.add(site) for where, site in scenario.stations().items()
         }
         self._given: list[tuple[Command, Order]] = []
-        self._commands = sorted(scenario.command, key=lambda command: command.at_s)
+        self._commands: list[Command] = []
         home = self.posts[HOME]
         inward: dict[Post, list[str]] = {home: scenario.inward}
         for one in scenario.neighbour:
@@ -75,15 +77,24 @@ class Play:
         self.zero_s = zero_s = railway.now_s
         for post in self.posts.values():
             post.trace.begin(zero_s)
+        self.plan(scenario, 0, until_s)
+
+    def plan(self, scenario: Scenario, from_s: float, until_s: float = math.inf) -> None:
+        """Takes on what happens between these times, so that one beginning can have several endings."""
+        self.scenario, zero_s = scenario, self.zero_s
+        commands = (command for command in scenario.command if from_s <= command.at_s < until_s)
+        self._commands += sorted(commands, key=lambda command: command.at_s)
         for fault in scenario.fault:
-            until_s = None if fault.until_s is None else zero_s + fault.until_s
-            self.posts[fault.station].fail(fault.kind, fault.target, zero_s + fault.at_s, until_s)
-        for name, train in zip(scenario.train_names(), scenario.train, strict=True):
-            intent = partial(self._intent_kmh, train)
-            working = Working(name, train.length_m, intent, train.obeys_signals, train.shunting)
-            self.posts[train.station].plan_train(
-                zero_s + train.at_s, working, train.track, train.sign, train.start_m
-            )
+            for t, is_on in ((fault.at_s, True), (fault.until_s, False)):
+                if t is not None and from_s <= t < until_s:
+                    self.posts[fault.station].switch_fault(fault.kind, fault.target, is_on, zero_s + t)
+        for row, (name, train) in enumerate(zip(scenario.train_names(), scenario.train, strict=True)):
+            if from_s <= train.at_s < until_s:
+                intent = partial(self._intent_kmh, row)
+                working = Working(name, train.length_m, intent, train.obeys_signals, train.shunting)
+                self.posts[train.station].plan_train(
+                    zero_s + train.at_s, working, train.track, train.sign, train.start_m
+                )
 
     @property
     def now_s(self) -> float:
@@ -131,8 +142,8 @@ class Play:
             trains=[TrainEvent(m.t, where, m.train, m.what, m.where, m.head_m) for where, m in moves],
         )
 
-    def _intent_kmh(self, train: Train, time_s: float) -> float:
-        return train.intent_kmh(time_s - self.zero_s)
+    def _intent_kmh(self, row: int, time_s: float) -> float:
+        return self.scenario.train[row].intent_kmh(time_s - self.zero_s)
 
     def _wrong_answers(self) -> Iterator[Violation]:
         outcomes = [(c, o.t - self.zero_s, f"refused: {o.refusal}" * bool(o.refusal)) for c, o in self._given]

@@ -229,6 +229,7 @@ class Scenario(BaseScenario):
     @model_validator(mode="after")
     def _names_are_the_sites(self) -> Self:
         stations, trains = self.stations(), self.train_names()
+        numbers = {where: Numbering(station) for where, station in stations.items()}
         for table in ("train", "fault", "command"):
             for row, own in enumerate(getattr(self, table), 1):
                 key = f"{table}[{row}]"
@@ -239,7 +240,7 @@ class Scenario(BaseScenario):
                 elif isinstance(own, Fault):
                     self._check_fault(key, own)
                 else:
-                    _check_command(key, own, stations[own.station], trains)
+                    _check_command(key, own, stations[own.station], numbers[own.station], trains)
         require_signals(self.expect, self.signal_values())
         return self
 
@@ -288,16 +289,16 @@ class Scenario(BaseScenario):
                 )
 
 
-def _check_command(key: str, command: Command, station: Station, trains: list[str]) -> None:
+def _check_command(
+    key: str, command: Command, station: Station, numbers: Numbering, trains: list[str]
+) -> None:
     if command.do in GROUND_WORK:
         sort = GROUND_WORK[command.do].target
         require_name(
             f"{key}.target", command.target, trains if sort == "train" else targets(station, sort), sort
         )
     elif sort := COMMANDS[command.do].target:
-        require_name(
-            f"{key}.target", command.target, Numbering(station).targets(COMMANDS[command.do].kind), sort
-        )
+        require_name(f"{key}.target", command.target, numbers.targets(COMMANDS[command.do].kind), sort)
     elif command.target is not None:
         raise Refusal(f"{key}.target", f"{command.do} takes no target. Remove the key.")
 

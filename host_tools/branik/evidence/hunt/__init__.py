@@ -1,10 +1,11 @@
 """The hunt: a search over site options, trains, commands and faults together, and its own test."""
 
+import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import tomli_w
@@ -17,13 +18,23 @@ from branik.evidence.hunt.station import StationGround
 from branik.evidence.interlocking.mistakes import OF_0_1
 from branik.evidence.part import Cell, Finding, Job, Section, Settings, Table
 
-# Seconds of CPU at scale 1. Scale 60 gives each planted fault ten minutes, and the shipped firmware an hour.
-PLANTED_S, SHIPPED_S, SLICE_S = 10, {"crossing": 40, "station": 20}, 2
+
+@dataclass(frozen=True)
+class Quarry:
+    ground: Callable[..., Ground]  # without an argument, for the shipped firmware
+    shipped_s: int  # of CPU at scale 1
+    planted: dict[str, Any] = field(default_factory=dict)  # by name, each an argument for `ground`
+    unplanted: Any = None  # the argument for firmware that differs from those in the fault alone
+
+
+QUARRIES = {
+    "crossing": Quarry(CrossingGround, 30, FLAWS, Flaw("none, and no guard", ())),
+    "station": Quarry(StationGround, 30, OF_0_1),
+}
+PLANTED_S, SLICE_S = 10, 2  # of CPU at scale 1. Scale 60 gives ten minutes, and the shipped firmware an hour.
 FULL_PLANTED_S, LEAST_FOUND = 600, 0.8
-PLANTED: dict[str, dict[str, Any]] = {"crossing": FLAWS, "station": OF_0_1}
-_GROUNDS = {"crossing": CrossingGround, "station": StationGround}
-_NO_FAULT: dict[str, Any] = {"crossing": Flaw("none, and no guard", ()), "station": None}
-_MOST_CATCHES = 5  # of one job: each takes seconds to shrink and confirm
+_FIRST_ROUND_S, _GROWTH = 5, 1.5
+_MOST_CATCHES = 10  # on the shipped firmware: each takes seconds to shrink and confirm
 _SEEDS = 3  # on the virtual bench, where they set the clocks' phase
 
 
@@ -46,64 +57,100 @@ class Hunted:
         return any(catch.is_confirmed for catch in self.catches)
 
 
-def hunt(settings: Settings, application: str, planted: str, limit_s: float) -> Hunted:
-    """A planted fault counts as found by a violation that the shipped firmware does not share."""
-    make = _GROUNDS[application]
-    ground: Ground = make(PLANTED[application][planted]) if planted else make()
-    sound = make(_NO_FAULT[application]) if planted else None
-    search = Search(ground, settings.random("hunt", application, planted))
-    hunted, seen = Hunted(application, planted, search.tally), set()
+class Hunter:
+    """A planted fault counts as found by a violation that the firmware without it does not share."""
 
-    def breaches(rule: str, case: Case) -> list[Violation]:
-        scenario = scenario_of(ground, case)
-        found = _unlisted(ground, scenario, rule, ground.play(scenario)[0]) if scenario else []
-        is_shared = found and sound and any(own.rule == rule for own in sound.play(scenario)[0])
-        return [] if is_shared else found
+    def __init__(self, settings: Settings, application: str, planted: str = "") -> None:
+        quarry = QUARRIES[application]
+        self._ground = quarry.ground(quarry.planted[planted]) if planted else quarry.ground()
+        self._search = Search(self._ground, settings.random("hunt", application, planted))
+        self._kinds: set[str] = set()
+        self.hunted = Hunted(application, planted, self._search.tally)
 
-    for case, violation in search.violations(limit_s):
-        fails, kind = partial(breaches, violation.rule), re.sub(r"[\d.]+", "", violation.message)
-        if kind in seen or not fails(case):
-            continue
-        if not planted:
-            seen.add(kind)
+    def run(self, limit_s: float) -> Hunted:
+        """Goes on from where it stopped. Shrinking and confirming count towards the limit."""
+        hunted = self.hunted
+        for case, violation in self._search.violations(limit_s):
+            started_s = _cpu_s()
+            self._follow(case, violation)
+            hunted.tally.cpu_s += _cpu_s() - started_s
+            if hunted.planted and hunted.is_found:
+                break
+        return hunted
+
+    def _follow(self, case: Case, violation: Violation) -> None:
+        fails, kind = partial(self._breaches, violation.rule), re.sub(r"[\d.]+", "", violation.message)
+        if not self.hunted.planted and (kind in self._kinds or len(self._kinds) == _MOST_CATCHES):
+            return
+        if not fails(case):
+            return
         case = shrink(case, fails)
-        hunted.catches.append(_confirmed(ground, ground.scenario(case), fails(case)[0]))
-        if (planted and hunted.is_found) or len(hunted.catches) == _MOST_CATCHES:
-            break
-    return hunted
+        scenario = self._ground.scenario(case)
+        catch = Catch(scenario, fails(case)[0], False)
+        for seed in range(scenario.seed, scenario.seed + _SEEDS):
+            again = scenario.model_copy(update={"seed": seed})
+            if found := self._unlisted(again, violation.rule, self._ground.on_virtual_bench(again)):
+                catch = Catch(again, found[0], True)
+                break
+        self._kinds.add(kind)
+        self.hunted.catches.append(catch)
+
+    def _breaches(self, rule: str, case: Case) -> list[Violation]:
+        scenario = scenario_of(self._ground, case)
+        found = self._unlisted(scenario, rule, self._ground.play(scenario)[0]) if scenario else []
+        if found and self.hunted.planted:
+            shared = _unplanted(self.hunted.application).play(scenario)[0]
+            return [] if any(own.rule == rule for own in shared) else found
+        return found
+
+    def _unlisted(self, scenario: Any, rule: str, violations: list[Violation]) -> list[Violation]:
+        listed = self._ground.listed_hazard
+        return [own for own in violations if own.rule == rule and not listed(scenario, own)]
 
 
-def _unlisted(ground: Ground, scenario: Any, rule: str, violations: list[Violation]) -> list[Violation]:
-    return [own for own in violations if own.rule == rule and not ground.listed_hazard(scenario, own)]
+@cache
+def _unplanted(application: str) -> Ground:
+    return QUARRIES[application].ground(QUARRIES[application].unplanted)
 
 
-def _confirmed(ground: Ground, scenario: Any, violation: Violation) -> Catch:
-    for seed in range(scenario.seed, scenario.seed + _SEEDS):
-        again = scenario.model_copy(update={"seed": seed})
-        if found := _unlisted(ground, again, violation.rule, ground.on_virtual_bench(again)):
-            return Catch(again, found[0], True)
-    return Catch(scenario, violation, False)
+def _cpu_s() -> float:
+    """With that of the virtual bench's processes."""
+    return sum(os.times()[:4])
 
 
-def jobs(settings: Settings) -> Iterator[Job[Hunted]]:
-    for application, shipped_s in SHIPPED_S.items():
-        limit_s = settings.count(shipped_s, SLICE_S)
-        yield Job(f"hunt, {application}", partial(hunt, settings, application, "", limit_s), limit_s)
-        limit_s = settings.count(PLANTED_S, 0)
-        for name in PLANTED[application] if limit_s else ():
-            yield Job(f"hunt for {name}", partial(hunt, settings, application, name, limit_s), limit_s / 2)
+def hunt_shipped(settings: Settings, application: str, limit_s: float) -> list[Hunted]:
+    return [Hunter(settings, application).run(limit_s)]
 
 
-def section(settings: Settings, results: list[Hunted]) -> Section:
-    shipped, planted = ([own for own in results if bool(own.planted) == kind] for kind in (False, True))
+def hunt_planted(settings: Settings, limit_s: float) -> list[Hunted]:
+    """In rounds of growing time, each of which resumes the misses, until enough have been found."""
+    hunters = [Hunter(settings, own, name) for own, quarry in QUARRIES.items() for name in quarry.planted]
+    results, round_s = [hunter.hunted for hunter in hunters], 0.0
+    while round_s < limit_s and sum(own.is_found for own in results) < LEAST_FOUND * len(results):
+        round_s = min(max(round_s * _GROWTH, _FIRST_ROUND_S), limit_s)
+        hunters = [hunter for hunter in hunters if not hunter.run(round_s).is_found]
+    return results
+
+
+def jobs(settings: Settings) -> Iterator[Job[list[Hunted]]]:
+    for application, quarry in QUARRIES.items():
+        limit_s = settings.count(quarry.shipped_s, SLICE_S)
+        yield Job(f"hunt, {application}", partial(hunt_shipped, settings, application, limit_s), limit_s)
+    if limit_s := min(settings.count(PLANTED_S, 0), FULL_PLANTED_S):
+        yield Job("hunt for planted faults", partial(hunt_planted, settings, limit_s), 25 * limit_s)
+
+
+def section(settings: Settings, results: list[list[Hunted]]) -> Section:
+    every = [own for result in results for own in result]
+    shipped, planted = ([own for own in every if bool(own.planted) == kind] for kind in (False, True))
     found, limit_s = sum(own.is_found for own in planted), settings.count(PLANTED_S, 0)
     figures: dict[str, Cell] = {}
     for own in shipped:
         figures[f"Shipped {own.application}, s of CPU"] = round(own.tally.cpu_s)
         figures[f"Shipped {own.application}, trials"] = own.tally.trials
-        figures[f"Shipped {own.application}, pairs of facts reached"] = own.tally.pairs
+        figures[f"Shipped {own.application}, features reached"] = own.tally.features
     if planted:
-        figures[f"Planted faults found, each within {limit_s} s of CPU"] = f"{found} of {len(planted)}"
+        figures["Planted faults found and confirmed"] = f"{found} of {len(planted)}"
     findings = [_finding(own.application, catch) for own in shipped for catch in own.catches]
     if limit_s >= FULL_PLANTED_S and found < LEAST_FOUND * len(planted):
         findings.append(Finding(f"The hunt found only {found} of {len(planted)} planted faults."))
@@ -117,7 +164,13 @@ def section(settings: Settings, results: list[Hunted]) -> Section:
         "both systems on CPython, then the virtual bench",
         figures,
         [
-            Table("Planted faults", ("In", "Fault", "Found by", ">CPU, s", ">Trials"), [*map(_row, planted)]),
+            Table(
+                "Planted faults",
+                ("In", "Fault", "Found by", ">CPU, s", ">Trials"),
+                [*map(_row, planted)],
+                "A time includes shrinking and confirming. The misses are given up at the limit, or after "
+                "the round in which four in five have been found.",
+            ),
             Table("Documented hazards that it met", ("Hazard", ">Trials"), sorted(listed.items())),
         ],
         findings,

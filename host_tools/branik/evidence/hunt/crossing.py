@@ -1,279 +1,234 @@
-"""What the hunt may do at a crossing: its sites, and the trains, commands and faults on them."""
+"""What the hunt may do at a crossing: trains and their moves, commands and faults."""
 
-import json
-import math
 from collections.abc import Iterator
-from functools import lru_cache
-from itertools import combinations
-from typing import Any, get_args
-
-from hypothesis import strategies as st
+from functools import partial
+from typing import Any
 
 from branik.apps.crossing import rail_side
 from branik.apps.crossing.faults import FAULT_KINDS, LOAD_FAULTS, targets
 from branik.apps.crossing.judge import judge_run
 from branik.apps.crossing.scenario import Command, Scenario
-from branik.apps.crossing.site import REACTION_S, Site
+from branik.apps.crossing.site import CRAWL_KMH, LONGEST_AXLE_GAP_M, Site
 from branik.apps.shared.motion import Motion
 from branik.base.result import Violation
 from branik.device.image.contents import as_source
+from branik.evidence.bare_pair import nothing
 from branik.evidence.crossing.flaws import Flaw
+from branik.evidence.hunt.checkpoint import Resumer
+from branik.evidence.hunt.crossing_sites import INNER, OPTIONS, OUTER, SIGNAL, site_of, unit_m
+from branik.evidence.hunt.crossing_trains import AWAY, Course, collide, courses_of
 from branik.evidence.hunt.listed import crossing_hazard
-from branik.evidence.hunt.quick_bench import QuickBench
-from branik.evidence.hunt.search import Case, Draw, Row, States, given_keys, rarely
+from branik.evidence.hunt.quick_bench import QuickBench, events_of
+from branik.evidence.hunt.search import Case, Draw, Row, given_keys
+from branik.evidence.hunt.states import Moment, States
 from branik.evidence.own_firmware import own_firmware, switch_guard_off
 from branik.evidence.playing import virtual_pair
 
-# Every site has the same places, counted from the road, so that a case survives a change of options.
-_OUTER_M, _HALT_M, _SIGNAL_M, _REPEATER_M, _JOINS_M, _INNER_M = 60, (52, 42), 35, 30, 20, 5
-_CLEAR_M, _AWAY_M = 25, 85  # the longest train has left the road section; and the site
-_TRAINS = ([0, 3], [0, 3], [0, 2, 5, 7], [0, 2, 14, 16])
-_CRAWL_S = 85  # more than any of these sites' safe waits
-_RAMP_S, _KEY_GAP_S = 0.02, 0.25  # a train has its speed within half a metre
-_COMMANDS = [
-    do
-    for do in get_args(Command.model_fields["do"].annotation)
-    if not any(word in do for word in ("test", "heat", "silence", "route", "y_block", "r_block"))
-]
-_UNDOING = {"switch_on": "switch_off", "block": "unblock", **dict(rail_side.STATES.values())}
+_TRAINS = ([0, 5], [0, 5], [0, 5], [0, 4, 9, 13], [0, 4, 24, 28])  # the last spans the road
+_LONG_WAGON = [0, 110]
+_LONGEST_S, _LONGEST_TRIAL_S = 85, 200  # the first is more than any of these sites' waits
+_KEY_GAP_S = 0.25
+_KEYS = ["switch_on", "block"] * 2 + ["reset_section", "reset_section_sweep"] * 2
+_KEYS += ["reset_section_forced", "basic_state", "reset_faults", "simulate_fault", "switch_off", "unblock"]
+_BUTTONS = [f"panel_{do}" for do in ("switch_on", "switch_off", "block", "unblock", "reset")]
+_BUTTONS += ["panel_basic_state", "panel_prolong"] * 2
+_UNDOING = {"switch_on": "switch_off", "block": "unblock", "prolong": "switch_off"}
+# Faults come in families, so that equipment with few kinds is not neglected.
 _FAULTS = [
-    *["head_spike", "head_spike", "head_stuck", "head_open", "power_off", "can_cut", "line_cut"] * 3,
-    *(kind for kind in FAULT_KINDS if kind.startswith(("barrier", "boom", "block_", "control_", "contact_"))),
-    *("lamp_open", "obstacle", "mains_lost", "signal_contacts_agree", "button_stuck", *sorted(LOAD_FAULTS)),
+    *[["head_spike", "head_spike", "head_stuck", "head_stuck", "head_open"]] * 4,
+    ["power_off"],
+    ["can_cut"],
+    ["line_cut", "line_cut", "signal_contacts_agree", "button_stuck"],
+    *[["obstacle"]] * 3,
+    ["lamp_open", "lamp_open", "lamp_stuck_on"],
+    [*sorted(LOAD_FAULTS), "mains_lost", "contact_open", "contact_closed", "contact_closed"],
+    ["boom_broken", *(kind for kind in FAULT_KINDS if kind.startswith(("barrier", "boom")))],
+    [kind for kind in FAULT_KINDS if kind.startswith(("block_", "control_"))],
 ]
-_OPTIONS = {
-    "seed": st.integers(0, 17),
-    "signal.left": rarely(2, "route", "route-and-strike-in", "block"),
-    "signal.right": rarely(12, "route", "route-and-strike-in", "block"),
-    "releases_by_time": rarely(2, True),
-    "repeaters": rarely(1, True),
-    "halt": rarely(6, "pauses", "plain"),
-    "branch": rarely(12, "through", "siding"),
-    "layout": rarely(3, "overlap"),
-    "second_track": rarely(8, True),
-    "control_signal": rarely(8, True),
-    "block_line": rarely(10, True),
-    "station_link": rarely(8, True),
-    "lights": rarely(3, "traffic-light", "traffic-light", "red-green", "yellow-red", "two-reds-white"),
-    "barriers": rarely(3, "none", "exit", "exit"),
-    "on_new_demand": rarely(2, "fall"),
-    "after_broken_boom": rarely(4, "reopen"),
-    "obstacle_holds": rarely(6, "all", "exit"),
-    "raise_s": rarely(1, [0.8, 1.2]),
-    "spare_s": rarely(1, 1),
-    "delay": rarely(4, "steady", "steady", "gaining"),
-    "auto_off_s": rarely(2, 1.5, 3),
-    "leave_timeout_s": rarely(4, 2),
-    "hold_s": rarely(2, 0.8),
-    "min_open_s": rarely(3, 1),
-    "hold_until_clear": rarely(6, True),
-    "power": rarely(12, True),
-    "twin_filaments": rarely(12, True),
-}
 
 
-@lru_cache(maxsize=256)
-def _site(options: str) -> Site:
-    has = json.loads(options).get
-    lights = has("lights") or "two-reds"
-    has_yellow = lights in ("traffic-light", "yellow-red")
-    pre_ring_s = 1.3 if has_yellow else 0.8
-    barriers = given_keys(
-        pre_ring_s=pre_ring_s,
-        lower_s=[0.2, 0.4],
-        raise_s=has("raise_s") or [0.2, 0.4],
-        reserve_s=0.2,
-        exit={"pre_ring_s": pre_ring_s + 0.5} if has("barriers") == "exit" else None,
-        obstacle_holds=has("obstacle_holds")
-        if has("barriers") == "exit"
-        else has("obstacle_holds") and "all",
-        **{key: has(key) for key in ("on_new_demand", "after_broken_boom")},
-    )
-    warning_s = round(pre_ring_s + 0.7 + 0.5 * (has("barriers") == "exit") + (has("spare_s") or 0), 1)
-    signals = [
-        given_keys(
-            approach=f"1.{side}",
-            by=by,
-            position_m=sign * _SIGNAL_M,
-            release_after_s=has("releases_by_time") and round(0.6 * warning_s, 1),
+class _Scene:
+    """What can be done next in a case."""
+
+    def __init__(self, case: Case, draw: Draw) -> None:
+        self.site, self.case, self.draw = site_of(case), case, draw
+        self.courses = courses_of(self.site, case)
+        self.signals = list(self.site.rail_side.main_signals(self.site.approaches()))
+
+    def present(self, t: float) -> list[Course]:
+        return [own for own in self.courses if own.row["at_s"] < t and abs(own.at(t)[0]) < OUTER + own.length]
+
+    def train(self, at_s: float) -> Iterator[Row]:
+        draw, site = self.draw, self.site
+        track, present = draw.one(*site.track), self.present(at_s)
+        train: Row = {
+            "at_s": at_s,
+            "train": 1 + max((row.get("train", 0) for row in self.case.rows), default=0),
+            "track": track.name,
+            "sign": present[0].row["sign"] if present else draw.one(1, 1, 1, -1),
+            "via": [point.name for point in track.branches() if draw.chance(0.5)],
+            "axles": draw.one(
+                *_TRAINS * 3, *[_LONG_WAGON] * (_LONG_WAGON[-1] * unit_m(site) < LONGEST_AXLE_GAP_M)
+            ),
+            "share": self._share(),
+            "to": AWAY,
+        }
+        if not self.courses and draw.chance(0.04):
+            train["from"] = draw.one(-80, -62, -40, -20)
+        if present or draw.chance(0.5):
+            train["to"] = self._place(train)
+        yield train
+
+    def move(self, at_s: float) -> Iterator[Row]:
+        draw = self.draw
+        if not (earlier := self.present(at_s) or [own for own in self.courses if own.row["at_s"] < at_s]):
+            yield from self.train(at_s)
+            return
+        course = draw.one(*earlier)
+        place, speed = course.at(at_s)
+        to = draw.one(self._place(course.row), self._place(course.row), AWAY, -AWAY, place if speed else AWAY)
+        yield {"at_s": at_s, "train": course.row["train"], "to": to, "share": self._share()}
+
+    def signal(self, at_s: float) -> Iterator[Row]:
+        approach = self.draw.one(*self.signals)
+        is_block = approach in rail_side.signals_of(self.site, True)
+        orders = rail_side.STATES["block_occupied" if is_block else "route_set"]
+        given = [row for row in self.case.rows if row.get("do") in orders and row["target"] == approach]
+        is_on = [row["do"] for row in given if row["at_s"] < at_s][-1:] == [orders[0]]
+        for number in range(is_on, is_on + self.draw.one(1, 1, 1, 2, 2, 3)):
+            yield {"at_s": at_s, "do": orders[number % 2], "target": approach}
+            at_s += 0.01 + self.gap_s()
+
+    def command(self, at_s: float) -> Iterator[Row]:
+        draw, site = self.draw, self.site
+        do = draw.one(*_KEYS, *_BUTTONS * site.rail_side.has_link)
+        names = site.sections() if "section" in do else site.approaches() if "block" in do else []
+        row = given_keys(at_s=at_s, do=do, target=draw.one("all", names[0], *names) if names else None)
+        # A key acts a little after it is turned.
+        yield row | {"at_s": 2 * at_s - Command(**row).done_s() + 0.06}
+        if (undo := _UNDOING.get(do.removeprefix("panel_"))) and draw.chance(0.6):
+            yield row | {"at_s": at_s + self.gap_s(), "do": undo}
+
+    def fault(self, at_s: float) -> Iterator[Row]:
+        draw, names = self.draw, list[str]()
+        while not names:
+            kind = draw.one(*draw.one(*_FAULTS))
+            # A link is cut whole, and a stuck selector is known to misdirect any command.
+            names = targets(self.site, FAULT_KINDS[kind].target)
+            names = [
+                name for name in names if "select" not in name and (kind != "line_cut" or "." not in name)
+            ]
+        if kind.startswith("head") and (present := self.present(at_s)) and draw.chance(0.7):
+            course = draw.one(*present)
+            at_m = course.at(at_s + draw.one(0, 0.3))[0] * course.row["sign"] * unit_m(self.site)
+            point = min(self.site.points(), key=lambda point: abs(point.position_m - at_m))
+            names = [name for name in names if name.startswith(point.name)]
+        lasts_s = draw.between(*draw.one((0.003, 0.06), (0.06, 0.6), (0.3, 3), (3, 8)))
+        row: Row = {
+            "at_s": at_s,
+            "until_s": round(at_s + lasts_s, 4),
+            "kind": kind,
+            "target": draw.one(*names),
+        }
+        yield row
+        if draw.chance(0.9 if kind == "can_cut" else 0.3):  # the other head, the other system, and so on
+            twin = names[min(names.index(row["target"]) ^ 1, len(names) - 1)]
+            lag_s = draw.between(0, draw.one(0, 0.002, 0.1))
+            yield row | {"target": twin, "at_s": at_s + lag_s, "until_s": round(at_s + lasts_s + lag_s, 4)}
+        if kind not in ("head_spike", "head_stuck", "obstacle") and lasts_s < 3 and draw.chance(0.5):
+            yield {"at_s": at_s + lasts_s + 0.8, "do": draw.one("reset_faults", "basic_state")}
+
+    def gap_s(self) -> float:
+        return self.draw.between(*self.draw.one((0, 0.3), (0, 1.5), (1, 3.5)))
+
+    def _share(self) -> float:
+        """Of line speed."""
+        return self.draw.one(
+            *[1] * 12, 0.7, 0.7, 0.45, 0.45, 0.3, 1.02 * CRAWL_KMH / self.site.line_speed_kmh
         )
-        for side, sign in (("left", -1), ("right", 1))
-        if (by := has(f"signal.{side}"))
-    ]
-    plain = {"points_m": [-_OUTER_M, -_INNER_M, _INNER_M, _OUTER_M], "layout": has("layout")}
-    halt = given_keys(
-        between_m=[-m for m in _HALT_M], pauses_auto_off=has("auto_off_s") and has("halt") == "pauses"
-    )
-    track = given_keys(
-        **plain,
-        name="1",
-        repeaters_m=[-_REPEATER_M, _REPEATER_M]
-        if has("repeaters") or any(signal["by"] == "block" for signal in signals)
-        else None,
-        halt=has("halt") and [halt],
-        branch=has("branch")
-        and [{"point_m": -_OUTER_M - 2, "joins_m": -_JOINS_M, "dead_end": has("branch") == "siding"}],
-    )
-    free = [name for name in ("1.left", "1.right") if not has(f"signal.{name[2:]}")][:1]
-    keys = given_keys(
-        name="Hunted",
-        bench_model=True,
-        line_speed_kmh=math.floor((_OUTER_M - _INNER_M) / (warning_s + REACTION_S) * 3.6),
-        warning_s=warning_s,
-        hold_s=has("hold_s") or 0.2,
-        min_open_s=has("min_open_s") or 0,
-        track=[track, *[given_keys(**plain, name="2")] * bool(has("second_track"))],
-        barriers=None if has("barriers") == "none" else barriers,
-        road_signals=given_keys(
-            types=[lights],
-            flashes_per_min=120,
-            yellow_s=1 if has_yellow else None,
-            red_yellow_s=1 if lights == "traffic-light" else None,
-            twin_filaments=has("twin_filaments"),
-        ),
-        speed_delay=has("delay")
-        and {"max_delay_s": 4, "max_acceleration_ms2": (has("delay") == "gaining" and 1) or 0},
-        power=has("power") and {},
-        rail_side=given_keys(
-            dependent_signal=signals,
-            control_signal=has("control_signal") and [{"approach": a, "after_strike_in_m": 9} for a in free],
-            reset_wait_s=1 if signals or has("station_link") else None,
-            **{key: has(key) for key in ("block_line", "station_link")},
-        ),
-        **{key: has(key) for key in ("auto_off_s", "leave_timeout_s", "hold_until_clear")},
-    )
-    return Site.model_validate(keys)
 
-
-def site_of(case: Case) -> Site:
-    return _site(json.dumps(case.options | {"seed": None}))
+    def _place(self, train: Row) -> float:
+        """For the first axle: before a point or a signal, on it, or just beyond it with part or all."""
+        site, length = self.site, train["axles"][-1]
+        places = [
+            p.position_m * train["sign"] / unit_m(site) for p in site.track_named(train["track"]).points()
+        ]
+        places += [-SIGNAL] * 4 * bool(site.rail_side.dependent_signal)
+        return float(self.draw.one(*places) + self.draw.one(-2.5, -2.5, 0, 2, length + 2, length + 2))
 
 
 class CrossingGround:
-    """A row is a command, a fault, a train, or a train's next move. A train's places count from its side."""
+    """A row is a command, a fault, a train, or a train's next move."""
 
-    options, reach_s = _OPTIONS, 2.5
+    options, reach_s = OPTIONS, 2.5
     listed_hazard = staticmethod(crossing_hazard)
 
     def __init__(self, flaw: Flaw | None = None) -> None:
         """A flaw comes with the guard off."""
         self._read = flaw.read if flaw else as_source
         self._firmware = own_firmware(flaw.edits if flaw else None)
+        self._resumer = Resumer[tuple[QuickBench, States]](lambda kept: kept[0].constants())
         if flaw:
             switch_guard_off(self._firmware)
+            self._firmware["guard.guard"].Guard.watch = nothing
 
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
-        site = site_of(case)
-        trains = [row for row in case.rows if row.get("track") in [track.name for track in site.track]]
-        acts = [self._train] * (3 if trains else 5) + [self._move] * bool(trains)
-        acts += [self._command, self._fault] * 2 + [self._signal] * 4 * bool(rail_side.main_signals(site))
-        act = draw.one(*acts)
-        rows = list(act(site, trains, at_s, draw))
-        if act not in (self._train, self._move) and draw.chance(0.5):  # most harm shows only to a train
-            act = draw.one(self._train, self._move) if trains else self._train
-            rows += act(site, trains, round(at_s + self._gap_s(site, draw), 3), draw)
+        scene = _Scene(case, draw)
+        acts = [scene.train] * (1 if scene.present(at_s) else 5) + [scene.move] * 3 * bool(scene.courses)
+        acts += [scene.command, scene.fault] * 3 + [scene.signal] * 4 * bool(scene.signals)
+        if scene.present(at_s) and draw.chance(0.05):
+            at_s += _LONGEST_S
+        return list(draw.one(*acts)(at_s))
+
+    def finale(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
+        """Most harm shows only to a train, so one makes for the road at line speed, perhaps signalled."""
+        scene = _Scene(case, draw)
+        at_s = max([at_s, *(course.done_s for course in scene.courses if draw.chance(0.7))])
+        at_s += _LONGEST_S if scene.present(at_s + 9) and draw.chance(0.1) else scene.gap_s()
+        rows = []
+        if scene.signals and draw.chance(0.4):
+            rows = [next(scene.signal(at_s))]
+            at_s += draw.between(0.7, 1 + scene.site.warning_s)
+        if standing := [course for course in scene.present(at_s) if not course.at(at_s)[1]]:
+            course = max(standing, key=lambda course: course.at(at_s)[0])
+            to = -AWAY if course.at(at_s)[0] > INNER + course.length and draw.chance(0.7) else AWAY
+            rows.append({"at_s": at_s, "train": course.row["train"], "to": to, "share": 1})
+        elif not scene.courses or draw.chance(0.4):
+            rows.append(next(scene.train(at_s)) | {"to": AWAY, "share": 1})
         return rows
 
-    def _train(self, site: Site, trains: list[Row], at_s: float, draw: Draw) -> Iterator[Row]:
-        track = draw.one(*site.track)
-        train: Row = {
-            "at_s": at_s,
-            "train": draw.of(st.integers(0, 0xFFFF)),  # the name by which its moves know it
-            "track": track.name,
-            "sign": draw.one(1, 1, 1, -1),
-            "via": [point.name for point in track.branches() if draw.chance(0.5)],
-            "axles_m": draw.one(*_TRAINS),
-            "share": draw.one(1, 1, 1, 1, 0.7, 0.45),  # of line speed
-            "to_m": _AWAY_M,
-        }
-        if draw.chance(0.5):
-            train["to_m"] = self._place(site, train, draw)
-            run_s = (train["to_m"] + _OUTER_M) * 3.6 / site.line_speed_kmh / train["share"]
-            yield self._onwards(site, train, at_s + run_s + self._gap_s(site, draw), draw)
-        yield train
-
-    def _move(self, site: Site, trains: list[Row], at_s: float, draw: Draw) -> Iterator[Row]:
-        train = draw.one(*trains)
-        if draw.chance(0.5):
-            yield self._onwards(site, train, at_s, draw) | {"to_m": self._place(site, train, draw)}
-            at_s += 1 + self._gap_s(site, draw)
-        yield self._onwards(site, train, at_s, draw)
-
-    def _onwards(self, site: Site, train: Row, at_s: float, draw: Draw) -> Row:
-        to_m, share = draw.one(1, 1, 1, -1) * _AWAY_M, draw.one(1, 1, train["share"])
-        return {"at_s": round(at_s, 3), "train": train["train"], "to_m": to_m, "share": share}
-
-    def _place(self, site: Site, train: Row, draw: Draw) -> float:
-        """For the first axle: before a point or a signal, on it, or just beyond it with part or all."""
-        places = [point.position_m * train["sign"] for point in site.track_named(train["track"]).points()]
-        places += [-_SIGNAL_M - 2] * 4 * bool(site.rail_side.dependent_signal)
-        return float(draw.one(*places) + draw.one(-1, -1, -1, 0, 1, train["axles_m"][-1] + 1))
-
-    def _gap_s(self, site: Site, draw: Draw) -> float:
-        is_long = site.rail_side.has_link and draw.chance(0.01)
-        return _CRAWL_S if is_long else draw.between(*draw.one((0, 0.3), (0, 2), (1, 4)))
-
-    def _signal(self, site: Site, trains: list[Row], at_s: float, draw: Draw) -> Iterator[Row]:
-        approach = draw.one(*site.rail_side.main_signals(site.approaches()))
-        is_block = approach in rail_side.signals_of(site, True)
-        orders = rail_side.STATES["block_occupied" if is_block else "route_set"]
-        first = draw.one(0, 0, 1)
-        for number in range(first, first + draw.one(1, 1, 2, 2, 3)):
-            yield {"at_s": round(at_s, 3), "do": orders[number % 2], "target": approach}
-            at_s += 0.01 + self._gap_s(site, draw)
-
-    def _command(self, site: Site, trains: list[Row], at_s: float, draw: Draw) -> Iterator[Row]:
-        own = [do for do in _COMMANDS if site.rail_side.has_link or "panel" not in do]
-        do = draw.one(*own, *["switch_on", "block"] * 3)
-        names = site.sections() if "section" in do else site.approaches() if "block" in do else []
-        row = given_keys(at_s=at_s, do=do, target=draw.one("all", names[0], *names) if names else None)
-        # A key acts a little after it is turned.
-        yield row | {"at_s": round(max(at_s - Command(**row).done_s() + at_s + 0.06, 0), 3)}
-        if (undo := _UNDOING.get(do.removeprefix("panel_"))) and draw.chance(0.8):
-            yield row | {"at_s": round(at_s + self._gap_s(site, draw), 3), "do": undo}
-
-    def _fault(self, site: Site, trains: list[Row], at_s: float, draw: Draw) -> Iterator[Row]:
-        kind = draw.one(*_FAULTS)
-        names = targets(site, FAULT_KINDS[kind].target)
-        # A link is cut whole, and a stuck selector is known to misdirect any command.
-        names = [name for name in names if "select" not in name and (kind != "line_cut" or "." not in name)]
-        if not names:
-            return
-        until_s = round(at_s + draw.one(draw.between(0.003, 0.06), 0.003 + self._gap_s(site, draw), 8), 3)
-        row: Row = {"at_s": at_s, "until_s": until_s, "kind": kind, "target": draw.one(*names)}
-        yield row
-        if draw.chance(
-            0.8 if kind == "can_cut" else 0.3
-        ):  # the other head of that point, the other system, and so on
-            twin = names[min(names.index(row["target"]) ^ 1, len(names) - 1)]
-            lag_s = draw.one(0, 0, draw.between(0, 0.002), draw.between(0, 0.1))
-            yield row | {"target": twin, "at_s": round(at_s + lag_s, 3), "until_s": round(until_s + lag_s, 3)}
-        if draw.chance(0.6) and until_s < at_s + 8:
-            yield {"at_s": round(until_s + 0.8, 3), "do": draw.one("reset_faults", "basic_state")}
-
     def scenario(self, case: Case) -> Scenario | None:
-        site, rows = site_of(case), sorted(case.rows, key=lambda row: row["at_s"])
-        trains = [_driven(site, row, rows) for row in rows if "axles_m" in row]
-        ends_s = [row["at_s"] + site.warning_s for row in rows if "train" not in row]
-        end_s = max(ends_s + [done_s for _, done_s in trains], default=0) + 1
-        if not 1 < end_s < 1.5 * _CRAWL_S:
+        site = site_of(case)
+        courses = courses_of(site, case)
+        ends_s = [row["at_s"] + (0.5 if "train" in row else site.warning_s) for row in case.rows]
+        end_s = max(ends_s + [course.done_s for course in courses], default=0) + 0.8
+        if not 1 < end_s < _LONGEST_TRIAL_S or collide(courses, end_s):
             return None
-        scenario = Scenario.model_validate(
+        return Scenario.model_validate(
             {
                 "site": site,
                 "seed": case.options["seed"] or 0,
                 "duration_s": round(end_s, 2),
-                "train": [train for train, _ in trains],
-                "command": list(_in_turn([row for row in rows if "do" in row])),
-                "fault": [row for row in rows if "kind" in row],
+                "train": [course.train() for course in courses],
+                "command": list(_in_turn([row for row in case.rows if "do" in row])),
+                "fault": [row for row in case.rows if "kind" in row],
             }
         )
-        return None if _collide(scenario) else scenario
 
-    def play(self, scenario: Scenario) -> tuple[list[Violation], States]:
-        states = States(_watched)
-        recording = QuickBench(self._firmware, scenario).play(states.look)
-        return judge_run(scenario, recording).violations, states
+    def play(self, scenario: Scenario, shared_s: float = 0) -> tuple[list[Violation], list[Moment]]:
+        events = events_of(scenario)
+        past = [event for event in events if event[0] < shared_s * 1e6]
+        look = partial(_look, [Motion(train, scenario.duration_s) for train in scenario.train], scenario.site)
+
+        def begin() -> tuple[QuickBench, States]:
+            bench, states = QuickBench(self._firmware, scenario.site, scenario.seed), States(_watched)
+            bench.play(past, shared_s, partial(look, states))
+            return bench, states
+
+        bench, states = self._resumer.after((scenario.site, scenario.seed, shared_s, past), begin)
+        future = [event for event in events if event[0] >= shared_s * 1e6]
+        bench.play(future, scenario.duration_s, partial(look, states))
+        return judge_run(scenario, bench.recording(scenario.duration_s)).violations, list(states.moments)
 
     def on_virtual_bench(self, scenario: Scenario) -> list[Violation]:
         with virtual_pair(scenario, self._read) as session:
@@ -282,45 +237,22 @@ class CrossingGround:
 
 def _watched(program: Any) -> list[Any]:
     crossing, station = program.crossing, getattr(program.rail_side, "_station", None)
-    parts = [
-        program.system.pair,
-        crossing.sequence,
-        crossing.commands,
-        *crossing.sections,
-        *crossing.watchers,
-    ]
+    parts = [program.system.pair, crossing.sequence, crossing.commands, *crossing.sections]
     parts += [part for track in crossing.tracks for part in (track.road, *track.approaches)]
-    return parts + (station._signals if station else [])
+    return parts + ([station, *station._signals] if station else [])
 
 
-def _driven(site: Site, train: Row, rows: list[Row]) -> tuple[Row, float]:
-    """It strikes in at its time, and each move begins at its own, or when the last has ended.
-    Also gives when it has stopped for good, or left the road behind.
-
-    Where a delay counts on its speed it keeps to that, and so is never ahead of one that did not stop.
-    """
-    moves = [train, *(row for row in rows if row.get("train") == train["train"] and "sign" not in row)]
-    sign, top_ms = train["sign"], site.line_speed_kmh / 3.6
-    may_gain = not any(site.delay_in(f"{train['track']}.{side}") for side in ("left", "right"))
-    t, speed_ms = 0.0, top_ms * train["share"]
-    start_m = at_m = -_OUTER_M - 0.2 - 2 * bool(train["via"] and sign > 0) - speed_ms * train["at_s"]
-    speeds = [(t, speed_ms)]
-    for move in moves:
-        run_m = move["to_m"] - at_m
-        if move is not train:
-            speed_ms = math.copysign(top_ms * (move if may_gain else train)["share"], run_m)
-            if run_m / speed_ms < 1.1 * _RAMP_S:
-                continue
-            t = max(t + 0.05, move["at_s"])
-            speeds += [(t, 0), (t + _RAMP_S, speed_ms)]
-            t += _RAMP_S / 2
-        t, at_m = t + max(run_m / speed_ms + _RAMP_S / 2, _RAMP_S + 0.01), move["to_m"]
-        speeds += [(t - _RAMP_S, speed_ms), (t, 0)]
-    row = {key: train[key] for key in ("track", "via", "axles_m")} | {
-        "start_m": round(sign * start_m, 3),
-        "speed_kmh": [(round(t, 4), round(sign * speed * 3.6, 2)) for t, speed in speeds],
-    }
-    return row, max(t - (abs(at_m) == _AWAY_M) * (_AWAY_M - _CLEAR_M) / abs(speed_ms), moves[-1]["at_s"] + 1)
+def _look(motions: list[Motion], site: Site, states: States, t: float, program: Any) -> None:
+    crossing, unit = program.crossing, unit_m(site)
+    world = [f"fault {program.system.alarms.first_fault}", f"lamps {crossing.lamps.proved}"]
+    world += [f"protected {crossing.protected > 0}", f"obstacle {crossing._waiting_pairs > 0}"]
+    for motion in motions:
+        place, speed = motion.position_m(t) / unit, motion.speed_kmh(t)
+        if zone := sum(abs(place) < edge for edge in (OUTER, SIGNAL, INNER)):
+            world.append(
+                f"train in {zone}, {'comes' if place * speed < 0 else 'goes' if speed else 'stands'}"
+            )
+    states.look(t, program, crossing.is_healthy and not crossing._disturbed_sections, world)
 
 
 def _in_turn(commands: list[Row]) -> Iterator[Row]:
@@ -331,18 +263,3 @@ def _in_turn(commands: list[Row]) -> Iterator[Row]:
             row = row | {"at_s": round(max(command.at_s, free_s), 3)}
             free_s = Command(**row).done_s() + _KEY_GAP_S
         yield row
-
-
-def _collide(scenario: Scenario) -> bool:
-    """A train that has left the site is out of the way."""
-    motions = [(train.track, Motion(train, scenario.duration_s)) for train in scenario.train]
-    for (track, one), (other_track, other) in combinations(motions, 2):
-        for tenth in range(round(10 * scenario.duration_s) * (track == other_track)):
-            (low_m, high_m), (other_low_m, other_high_m) = (
-                one.extent_m(tenth / 10),
-                other.extent_m(tenth / 10),
-            )
-            from_m, to_m = max(low_m, other_low_m), min(high_m, other_high_m)
-            if from_m < to_m + 3 and min(abs(from_m), abs(to_m)) < _OUTER_M + 6:
-                return True
-    return False

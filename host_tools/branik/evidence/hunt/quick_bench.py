@@ -1,12 +1,12 @@
 """A crossing's scenario on both systems' programs, and the panel's, in this process.
 
 The cabinet, the booms and the rail side are the virtual bench's. The sampler, the chips and the links'
-frames are left out: heads give their edges, and a link hands over whole words.
+frames are left out.
 """
 
 import sys
 from array import array
-from collections import Counter
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 from types import SimpleNamespace
@@ -20,8 +20,8 @@ from branik.apps.crossing.faults import LOAD_FAULTS
 from branik.apps.crossing.plant.cabinet import Cabinet
 from branik.apps.crossing.plant.lineside import Lineside
 from branik.apps.crossing.scenario import Command, Scenario
-from branik.apps.crossing.table import Table, crossing_table
-from branik.apps.shared.detection import SAMPLE_HZ
+from branik.apps.crossing.site import Site
+from branik.apps.crossing.table import crossing_table
 from branik.apps.station_panel.site import PanelSite
 from branik.apps.station_panel.table import panel_table
 from branik.base import firmware_modules
@@ -34,100 +34,24 @@ from branik.device import wiring
 from branik.device.causes import cause_name
 from branik.device.rig_client import Change, protocol
 from branik.evidence.bare_pair import nothing
+from branik.evidence.hunt.checkpoint import reachable
+from branik.evidence.hunt.leap import SECOND_MS, Timers
+from branik.evidence.hunt.quick_system import Heads, Scanner, System
 from branik.evidence.own_firmware import Firmware
 
 _STATES: tuple[SectionState, ...] = ("clear", "occupied", "disturbed", "occupied")
 _POLL_MS = round(RIG_POLL_S * 1000)
-_SILENCE_MS, _LINE_SILENCE_MS = 122, 160
 _LONGEST_START_S = 20
+_SECOND_US = 1000 * SECOND_MS
+
+Event = tuple[int, str, Any, bool]  # its time in us; a saboteur's order and target, or "" and a rig's line
 
 
-class _Lines:
-    def __init__(self, system: "_System", line: int, count: int) -> None:
-        self._system, self._line, self._mask, self._value = system, line, (1 << count) - 1, 0
-
-    def get(self) -> int:
-        return self._system.read >> self._line & self._mask
-
-    def set(self, value: int) -> None:
-        if value != self._value:
-            self._system.word ^= ((value ^ self._value) & self._mask) << self._line
-            self._value = value
-
-
-class _Link:
-    """Stands for the CAN link, and for a serial line."""
-
-    def __init__(self, silence_ms: int, on_lost: Callable[[], None]) -> None:
-        self.link = self.far = self
-        self.up = self.vote_is_new = self.is_cut = False
-        self.vote, self.page = 0, -1
-        self._heard: tuple[int, int] | None = None
-        self._age_ms = self._silence_ms = silence_ms
-        self._on_lost = on_lost
-
-    def send(self, word: int, page: int) -> None:
-        if not self.is_cut:
-            self.far._heard = word, page
-
-    def receive(self, elapsed_ms: int) -> None:
-        self.vote_is_new = self._heard is not None
-        if self._heard:
-            (self.vote, self.page), self._heard, self._age_ms = self._heard, None, 0
-        else:
-            self.page, self._age_ms = -1, self._age_ms + elapsed_ms
-        self.up = self._age_ms < self._silence_ms
-        if not self.up:
-            self._on_lost()
-
-
-class _System:
-    """The platform, its board and its journal, as a program sees them."""
-
-    exchange = report = announce = staticmethod(nothing)
-    chain_is_whole = ok = True
-
-    def __init__(self, firmware: Firmware, table: Table, role: int) -> None:
-        self.role, self.image = role, SimpleNamespace(site=table)
-        self.board = self.chain = self.journal = self.console = self
-        self.read = self.word = self.driven = self.cycles = self.told_fault = 0
-        self.has_news = True
-        self.received = bytearray(table["wiring"]["chips"])
-        self._counters: Counter[int] = Counter()
-        self.bump, self.counter = lambda index: self._counters.update([index]), self._counters.__getitem__
-        lines, causes = table["wiring"], firmware["vital.causes"]
-        self.inputs = lambda first, count=1: _Lines(self, lines["inputs"][first], count)
-        self.outputs = lambda first, count=1: _Lines(self, lines["outputs"][first], count)
-        self._tied_high = sum(1 << bit for name, bit in lines["inputs"].items() if "check.high" in name)
-        self.alarms = alarms = firmware["vital.alarms"].Alarms(self, table["disturbances"])
-        self.link = _Link(_SILENCE_MS, partial(alarms.report, causes.PARTNER_LOST))
-        self.line = _Link(_LINE_SILENCE_MS, partial(alarms.report, causes.LINK_LOST))
-        frames = [SimpleNamespace(address=nothing)] * 3
-        self.pair = firmware["vital.pair"].Pair(role, self.link, (), frames, alarms, self, self)
-        self._fault, self._disturbed = (
-            getattr(firmware["vital.messages"], n) for n in ("FAULT", "DISTURBANCE")
-        )
-        self.program: Any = None
-
-    def record(self, *_: int) -> None:
-        self.has_news = True
-
-    def day(self) -> int:
-        return 0
-
-    def sense(self, word: int) -> None:
-        self.read = word | self._tied_high
-        self.received[:] = self.read.to_bytes(len(self.received), "little")
-
-    def cycle(self, elapsed_ms: int) -> None:
-        alarms, program = self.alarms, self.program
-        if alarms.count:
-            alarms.step(elapsed_ms)
-        self.link.receive(elapsed_ms)
-        program.step(elapsed_ms)
-        vote = program.vote | (alarms.first_fault and self._fault) | (alarms.disturbances and self._disturbed)
-        self.link.send(vote, program.next_page())
-        self.cycles += 1
+def events_of(scenario: Scenario) -> list[Event]:
+    events: list[Event] = [(round(t * 1e6), "", line, is_on) for t, line, is_on in plan.rig_steps(scenario)]
+    return events + [
+        (round(t * 1e6), kind, on, is_on) for t, kind, on, is_on in plan.sabotage_steps(scenario)
+    ]
 
 
 class _Pair:
@@ -145,8 +69,9 @@ class _Pair:
 
 
 class QuickBench:
-    def __init__(self, firmware: Firmware, scenario: Scenario) -> None:
-        self._firmware, self._scenario, self._site = firmware, scenario, (site := scenario.site)
+    def __init__(self, firmware: Firmware, site: Site, seed: int = 0) -> None:
+        """It starts commissioned. Each system has its own place in the cycle, which the seed chooses."""
+        self._firmware, self._site = firmware, site
         self.simulation = Simulation(0)
         self._cabinet, self._wires = Cabinet(site, {}), Wires(site)
         self._crossing, self._panel = _Pair(self, site.board()), _Pair(self, wiring.system("panel"))
@@ -165,7 +90,7 @@ class QuickBench:
         self._meters: dict[tuple[int, ...], tuple[dict[int, int], array[int]]] = {}
         self._faults: set[tuple[str, str]] = set()
         self._unpowered: set[tuple[_Pair, int]] = set()
-        self._heads: list[tuple[int, int, int]] = [(0, 0, 0)]  # a time, the damped ones and the blind ones
+        self._heads: Heads = [(0, 0, 0)]
         self._changes: list[tuple[float, str, bool]] = []
         self._sections: list[SectionReport] = []
         self._first_faults: list[FaultReport] = []
@@ -173,30 +98,68 @@ class QuickBench:
         self._sensed: dict[tuple[int, ...], int] = {}
         self._damped = self._rig_word = self._zero_us = self._cycle_us = 0
         self._are_moving = self._inputs_differ = False
-        self._look: Callable[[float, Any, bool], None] = nothing
-
-    def play(self, look: Callable[[float, Any, bool], None] = nothing) -> Recording:
-        """Whenever A's state may have changed, `look` gets the time, its program, and whether all is well."""
-        scenario, site, levels = self._scenario, self._site, self._wires.levels
-        for pair in self._tables:
-            for role in (0, 1):
-                self._boot(pair, role)
+        self._road_lamps = (1 << 24) - 1 << site.board().lines("outputs")["lamp.0"]
+        self._stirred_us = 0
+        self._timers: Timers | None = None
+        places = [(pair, role) for pair in self._tables for role in (0, 1)]
+        slots = [((n * 7 * (seed + 1)) % 19 * 1000 + n, *place) for n, place in enumerate(places)]
+        self._slots = sorted(slots, key=lambda slot: slot[0])
+        self._look: Callable[[float, Any], None] = nothing
+        for place in places:
+            self._boot(*place)
         self._plan([plan.Step(0, line, True) for line in plan.closed_contacts()])
         self._commission()
-        self._zero_us, self._look = self._cycle_us, look
-        recording = Recording("quick", "CPython", {name: [(0.0, level)] for name, level in levels.items()})
+        self._zero_us, self._first_levels = self._cycle_us, dict(self._wires.levels)
         self._changes.clear()
         self._sections = [SectionReport(0, s, name, "clear", 0) for s in SYSTEMS for name in site.sections()]
         self._crossing.systems[0].has_news = True
-        self._plan(plan.rig_steps(scenario))
-        for t, kind, target, is_on in plan.sabotage_steps(scenario):
-            self.simulation.at(self._zero_us + round(t * 1e6), partial(self._sabotage, kind, target, is_on))
-        self._run_until(self._zero_us + round(scenario.duration_s * 1e6))
+
+    def constants(self) -> list[object]:
+        boards = (pair.terminals.board for pair in self._tables)
+        return [self._firmware, *self._tables.values(), *boards, self._meters, self._sensed]
+
+    def play(self, events: list[Event], until_s: float, look: Callable[[float, Any], None] = nothing) -> None:
+        """Whenever A's state may have changed, `look` gets the time and A's program."""
+        self._look, until_us = look, self._zero_us + round(until_s * 1e6)
+        for time_us, kind, target, is_on in events:
+            action: Callable[..., None] = partial(self._sabotage, kind) if kind else self._set_line
+            self.simulation.at(self._zero_us + time_us, partial(action, target, is_on))
+        due_us = sorted([until_us, *(self._zero_us + event[0] for event in events)])
+        while (start_us := self._cycle_us) < until_us:
+            next_us = due_us[bisect_left(due_us, start_us)]
+            if next_us < start_us + 3 * _SECOND_US:
+                self._run_until(min(next_us + _SECOND_US // 2, until_us))
+            else:
+                self._wait(next_us)
+        self._look = nothing
+
+    def recording(self, end_s: float) -> Recording:
+        recording = Recording("quick", "CPython", {n: [(0.0, on)] for n, on in self._first_levels.items()})
         for time_s, name, level in self._changes:
-            if (t := round(time_s - self._zero_us / 1e6, 4)) <= scenario.duration_s:
+            if (t := round(time_s - self._zero_us / 1e6, 4)) <= end_s:
                 recording.wires[name].append((t, level))
-        recording.sections, recording.faults = self._sections, self._first_faults
+        recording.sections, recording.faults = list(self._sections), list(self._first_faults)
         return recording
+
+    def _wait(self, until_us: int) -> None:
+        """Plays a second. If nothing stirs in it, the following ones are copies of it."""
+        if self._timers is None:
+            objects = reachable([pair.systems for pair in self._tables], [self, *self.constants()])
+            firmware = (one for one in objects if not type(one).__module__.startswith("branik"))
+            own = [one for one in firmware if hasattr(one, "__dict__")]
+            self._timers = Timers(own, round(1000 * self._site.warning_s))
+        timers, start_us, first = self._timers, self._cycle_us, len(self._changes)
+        before, levels = timers.read(), dict(self._wires.levels)
+        self._run_until(start_us + _SECOND_US)
+        if self._stirred_us < start_us and levels == self._wires.levels:
+            seconds = timers.leap(before, (until_us - self._cycle_us) // _SECOND_US)
+            second = self._changes[first:]
+            self._changes += [
+                (t + n, name, level) for n in range(1, seconds + 1) for t, name, level in second
+            ]
+            self._cycle_us += seconds * _SECOND_US
+        if system := self._crossing.systems[0]:
+            self._look((self._cycle_us - self._zero_us) / 1e6, system.program)  # a timer may end unrecorded
 
     def _commission(self) -> None:
         site, levels = self._site, self._wires.levels
@@ -223,17 +186,8 @@ class QuickBench:
         self._switch(self._panel, system, is_off)
 
     def _run_until(self, until_us: int) -> None:
-        """Each system has its own place in the cycle, which the seed chooses."""
-        simulation, lineside, cycle_ms = (
-            self.simulation,
-            self._lineside,
-            self._tables[self._crossing]["cycle_ms"],
-        )
-        places = [(pair, role) for pair in self._tables for role in (0, 1)]
-        slots = [
-            ((n * 7 * (self._scenario.seed + 1)) % 19 * 1000 + n, *place) for n, place in enumerate(places)
-        ]
-        slots.sort(key=lambda slot: slot[0])
+        simulation, lineside, slots = self.simulation, self._lineside, self._slots
+        cycle_ms = self._tables[self._crossing]["cycle_ms"]
         while self._cycle_us < until_us:
             for offset_us, pair, role in slots:
                 now_us = self._cycle_us + offset_us
@@ -253,8 +207,8 @@ class QuickBench:
                     self._wires.levels[change[1]] = change[2]
             self._cycle_us += cycle_ms * 1000
 
-    def _take_news(self, system: _System) -> None:
-        system.has_news = False
+    def _take_news(self, system: System) -> None:
+        system.has_news, self._stirred_us = False, max(self._stirred_us, self.simulation.now_us)
         t, states = (self.simulation.now_us - self._zero_us) / 1e6, self._states[system.role]
         for number, section in enumerate(system.program.crossing.sections):
             if section.state != states[number]:
@@ -264,15 +218,13 @@ class QuickBench:
             system.told_fault = code
             self._first_faults.append(FaultReport(t, SYSTEMS[system.role], cause_name(code) if code else ""))
         if not system.role:
-            self._look(
-                t, system.program, system.pair.healthy and not system.program.crossing._disturbed_sections
-            )
+            self._look(t, system.program)
 
     def _boot(self, pair: _Pair, role: int) -> None:
         if pair.systems[role] is not None:
             return
         firmware, table = self._firmware, self._tables[pair]
-        system = pair.systems[role] = _System(firmware, table, role)
+        system = pair.systems[role] = System(firmware, table, role)
         system.alarms.report(firmware["vital.causes"].RESTART)
         if pair is self._panel:
             system.program = firmware_modules.load("panel.io.program").Program(system, system.line, table)
@@ -281,14 +233,15 @@ class QuickBench:
             meters = SimpleNamespace(read=lambda channel: read()[0].get(channel, 0), read_all=read)
             sampler = SimpleNamespace(samples=memoryview(bytes(1 << 15)))
             program = system.program = firmware["crossing.io.program"].Program(system, sampler, meters)
-            program._detect = lambda _elapsed_ms: program.detector.step(0)
-            program.detector._scan = partial(self._scan, system, [len(self._heads) - 1, 0, 0])
+            program._check_a_meter = nothing
+            Scanner(system, self._heads, self.simulation)
             if "fittings" in table:
                 program.fittings = firmware["crossing.io.fittings"].Fittings(program, table["fittings"])
             if "rail_side" in table:
                 lines = SimpleNamespace(open_lines=lambda *_: [system.line])
                 with patch.dict(sys.modules, firmware | {"vital.io.line_start": lines}):  # it imports late
                     program.rail_side = firmware["crossing.io.rail_side"].RailSide(program, table)
+        self._timers = None
         self._join()
         self.note_inputs()
 
@@ -349,8 +302,8 @@ class QuickBench:
         (self._faults.add if is_on else self._faults.discard)((kind, target))
         if kind in LOAD_FAULTS or kind == "lamp_open":
             self._cabinet.loads.faults = set(self._faults)
-            self._meters.clear()
-            self._sensed.clear()
+            self._stirred_us = self.simulation.now_us + round(self._site.road_signals.lamp_test_s * 1e6)
+            self._meters, self._sensed = {}, {}  # a checkpoint keeps the old ones, which stay true for it
             self._sense_outputs()
         elif kind == "power_off":
             self._switch(self._crossing, target, is_on)
@@ -360,25 +313,8 @@ class QuickBench:
             self._lineside.order(self.simulation.now_us, kind, target, is_on)
         self._join()
 
-    def _scan(self, system: _System, seen: list[int], _end: int) -> None:
-        """In place of the scanner. `seen` is the place in the heads' history, and the levels before it."""
-        detector, now_us = system.program.detector, self.simulation.now_us
-        detector._now = now_us * SAMPLE_HZ // 1_000_000
-        while seen[0] < len(self._heads):
-            time_us, damped, blind = self._heads[seen[0]]
-            for changed, levels, kinds in (
-                (blind ^ seen[2], blind, (3, 2)),
-                (damped ^ seen[1], damped, (0, 1)),
-            ):
-                for head in range(changed.bit_length()):
-                    if changed >> head & 1:
-                        edge = array("I", [head << 2 | kinds[levels >> head & 1]])
-                        detector.points.take(edge, 1, time_us * SAMPLE_HZ // 1_000_000)
-                        system.has_news = True
-            seen[:] = seen[0] + 1, damped, blind
-
     def _read_meters(
-        self, system: _System, _channels: bytes = b"", wanted: int = 0, readings: Any = None
+        self, system: System, _channels: bytes = b"", wanted: int = 0, readings: Any = None
     ) -> Any:
         driven = self._cabinet.driven
         key = (system.role, system.word, driven["A"], driven["B"])
@@ -406,6 +342,7 @@ class QuickBench:
         if pair is self._crossing:
             self._cabinet.driven[SYSTEMS[role]] = word
             self._sense_outputs()
+            word &= ~self._road_lamps  # their flashing is nothing to the rail side
         pair.terminals.drive(SYSTEMS[role], word)
 
     def _sense_outputs(self) -> None:

@@ -1,30 +1,30 @@
 """The search itself, which knows no railway: it goes back to rare states, and acts as they change."""
 
 import time
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from operator import attrgetter
+from functools import cache
+from operator import attrgetter, itemgetter
 from random import Random
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from branik.base.result import Violation
+from branik.evidence.hunt.states import Moment, features
 
 T = TypeVar("T")
-Row = dict[str, Any]  # each has `at_s`
-Pair = tuple[str, str]  # two facts that held at once
+Row = dict[str, Any]  # each has `at_s`. One with `is_probe` is not handed on to later trials.
 
-_FRESH = 0.3  # of the trials begin from nothing
-_LONG_REACHES, _LONG_SHARE = 6, 0.2  # longer trials get no more of the time than this
-_ENUMERATED = ("mode", "phase", "state", "stage", "direction")  # of other values only the sign counts
-_CANDIDATES = 12
-_MOST_ROWS = 40
-_BYTES_A_TRIAL = 4096
+_FRESH = 0.15  # of the broods begin from nothing
+_BROOD = 8  # trials with the same beginning
+_LEAD_S = 0.35  # by which they part before the change that they aim at
+_MOST_ROWS = 30
+_BYTES_A_BROOD = 8192
 
 
 def rarely(odds: int, *values: Any) -> st.SearchStrategy[Any]:
@@ -36,83 +36,62 @@ def given_keys(**keys: Any) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
+@cache
+def _below(count: int) -> st.SearchStrategy[int]:
+    return st.integers(0, count - 1)
+
+
 class Draw:
-    """Hypothesis's choices for one trial."""
+    """Hypothesis's choices for one brood."""
 
     def __init__(self, data: st.DataObject) -> None:
-        self.of = data.draw
+        self.of = data.conjecture_data.draw
 
     def one(self, *choices: T) -> T:
         """A choice that is given twice comes twice as often."""
-        return choices[self.of(st.integers(0, len(choices) - 1))]
+        return choices[self.of(_below(len(choices)))]
 
     def chance(self, share: float) -> bool:
-        return self.of(st.integers(0, 255)) < 256 * share
+        return self.of(_below(256)) < 256 * share
 
     def between(self, least: float, most: float) -> float:
-        return round(least + (most - least) * self.of(st.integers(0, 1023)) / 1023, 3)
+        return round(least + (most - least) * self.of(_below(256)) / 255, 4)
 
 
 @dataclass(frozen=True)
 class Case:
     options: dict[str, Any]  # of the site and the bench. None is the plainest value of each.
-    rows: tuple[Row, ...] = ()
+    rows: tuple[Row, ...] = ()  # by their times
 
+    def plus(self, rows: list[Row]) -> "Case":
+        rounded = (row | {"at_s": round(max(row["at_s"], 0), 4)} for row in rows)
+        return replace(self, rows=tuple(sorted((*self.rows, *rounded), key=itemgetter("at_s"))))
 
-class States:
-    """What the deciding code went through. A fact is a variable that is not at rest, with its rough value."""
-
-    def __init__(self, parts_of: Callable[[Any], Iterable[Any]]) -> None:
-        self.pairs: dict[Pair, float] = {}  # each with when it first held
-        self.changes_s: list[float] = []
-        self._parts_of = parts_of
-        self._root: Any = None
-        self._parts: list[Any] = []
-        self._layout: list[tuple[list[str], attrgetter[Any], tuple[int, ...]]] = []
-        self._last: dict[int, tuple[tuple[int, ...], list[str]]] = {}
-        self._facts: set[str] = set()
-
-    def look(self, t: float, root: Any, is_working: bool) -> None:
-        """A pair that has failed forbids everything, so its states are not worth coming back to."""
-        if root is not self._root:  # at the start, and after each restart
-            self._root, self._parts = root, list(self._parts_of(root))
-        for part in self._parts[len(self._layout) :]:
-            names = [name for name, value in vars(part).items() if isinstance(value, int)]
-            read = attrgetter(*names, "__class__", "__class__")
-            self._layout.append(([f"{type(part).__name__}.{name}" for name in names], read, read(part)))
-        facts = set()
-        for number, (part, (names, read, at_rest)) in enumerate(zip(self._parts, self._layout, strict=False)):
-            if (values := read(part)) != at_rest:
-                if values != self._last.get(number, (None,))[0]:
-                    self._last[number] = values, list(_facts(names, values, at_rest))
-                facts.update(self._last[number][1])
-        if facts != self._facts:
-            self.changes_s.append(t)
-            for new in sorted(facts - self._facts) if is_working else ():
-                for other in sorted(facts):
-                    self.pairs.setdefault((new, other) if new < other else (other, new), t)
-            self._facts = facts
-
-
-def _facts(names: list[str], values: tuple[int, ...], at_rest: tuple[int, ...]) -> Iterator[str]:
-    for name, value, rest in zip(names, values, at_rest, strict=False):
-        if value != rest:
-            yield f"{name}={value if name.endswith(_ENUMERATED) else value > 0}"
+    def only(self, keeps: Callable[[Row], object]) -> "Case":
+        return replace(self, rows=tuple(filter(keeps, self.rows)))
 
 
 class Ground(Protocol):
     """An application, with one copy of its firmware."""
 
-    options: Mapping[str, st.SearchStrategy[Any]]
-    reach_s: float  # for how long a state is commonly felt
+    @property
+    def options(self) -> Mapping[str, st.SearchStrategy[Any]]: ...
+
+    @property
+    def reach_s(self) -> float:
+        """For how long a state is commonly felt."""
 
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         """Something that happens at that time, perhaps with what commonly follows it."""
 
+    def finale(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
+        """What would bring to light any harm that the acts up to that time have done."""
+
     def scenario(self, case: Case) -> Any:
         """None, or a ValidationError, if the case is impossible or breaks an operating rule."""
 
-    def play(self, scenario: Any) -> tuple[list[Violation], States]: ...
+    def play(self, scenario: Any, shared_s: float = 0) -> tuple[list[Violation], list[Moment]]:
+        """The next few scenarios will be the same until `shared_s`, which a `Resumer` can use."""
 
     def listed_hazard(self, scenario: Any, violation: Violation) -> str:
         """Which of the documented hazards it is, or ""."""
@@ -120,17 +99,22 @@ class Ground(Protocol):
     def on_virtual_bench(self, scenario: Any) -> list[Violation]: ...
 
 
-class Kept(NamedTuple):
+@dataclass(slots=True)
+class _Kept:
+    """The simplest case that has shown a feature, and how many trials have shown it."""
+
+    cost: int
     case: Case
-    at_s: float
     changes_s: list[float]
+    number: int  # of the change
+    visits: int = 0
 
 
 @dataclass
 class Tally:
     trials: int = 0
     simulated_s: float = 0
-    pairs: int = 0
+    features: int = 0
     cpu_s: float = 0
     listed: Counter[str] = field(default_factory=Counter)
 
@@ -139,83 +123,105 @@ class Search:
     def __init__(self, ground: Ground, chance: Random) -> None:
         self.tally = Tally()
         self._ground, self._chance = ground, chance
-        self._kept: dict[Pair, Kept] = {}
-        self._pairs: list[Pair] = []
-        self._visits: Counter[Pair] = Counter()
-        self._drawn: list[Case] = []
-        self._long_s = 0.0
+        self._by_feature: dict[object, _Kept] = {}
+        self._kept: list[_Kept] = []
+        self._brood: list[Case] = []
+        self._shared_s = self._unseen_s = 0.0
 
         @settings(database=None, deadline=None)
         @given(st.data())
-        def vary(data: st.DataObject) -> None:
-            with suppress(ValidationError):
-                self._drawn.append(self._vary(Draw(data)))
+        def breed(data: st.DataObject) -> None:
+            try:
+                self._breed(Draw(data))
+            except ValidationError:  # of options that do not go together
+                return
 
-        self._draw_from = vary.hypothesis.fuzz_one_input  # type: ignore[attr-defined]
+        self._breed_from = breed.hypothesis.fuzz_one_input  # type: ignore[attr-defined]
 
     def violations(self, limit_s: float) -> Iterator[tuple[Case, Violation]]:
-        """Each trial's first that is no listed hazard. The caller's own CPU time does not count."""
-        tally, ground = self.tally, self._ground
-        while tally.cpu_s < limit_s:
+        """Each trial's first that is no listed hazard, until the tally's CPU time reaches the limit."""
+        while self.tally.cpu_s < limit_s:
             started_s, found = time.process_time(), None
-            self._draw_from(self._chance.randbytes(_BYTES_A_TRIAL))
-            scenario = self._drawn and scenario_of(ground, case := self._drawn.pop())
-            if scenario and self._can_afford(scenario.duration_s):
-                violations, states = ground.play(scenario)
-                tally.trials += 1
-                tally.simulated_s += scenario.duration_s
-                hazards = [ground.listed_hazard(scenario, violation) for violation in violations]
-                tally.listed.update(set(hazards) - {""})
-                found = violations[hazards.index("")] if "" in hazards else None
-                self._keep(case, states, violations[0].t if violations else scenario.duration_s)
-            tally.cpu_s += time.process_time() - started_s
+            if self._brood:
+                found = self._try(case := self._brood.pop())
+            else:
+                self._breed_from(self._chance.randbytes(_BYTES_A_BROOD))
+            self.tally.cpu_s += time.process_time() - started_s
             if found:
                 yield case, found
 
-    def _can_afford(self, duration_s: float) -> bool:
-        if duration_s > _LONG_REACHES * self._ground.reach_s:
-            if self._long_s + duration_s > _LONG_SHARE * self.tally.simulated_s:
-                return False
-            self._long_s += duration_s
-        return True
+    def _try(self, case: Case) -> Violation | None:
+        ground, tally = self._ground, self.tally
+        if not (scenario := scenario_of(ground, case)):
+            return None
+        violations, moments = ground.play(scenario, self._shared_s)
+        tally.trials += 1
+        tally.simulated_s += scenario.duration_s
+        hazards = [ground.listed_hazard(scenario, violation) for violation in violations]
+        tally.listed.update(set(hazards) - {""})
+        sound = bisect_left(moments, violations[0].t, key=attrgetter("t")) if violations else None
+        self._keep(case.only(lambda row: "is_probe" not in row), moments[:sound])
+        return violations[hazards.index("")] if "" in hazards else None
 
-    def _keep(self, case: Case, states: States, sound_until_s: float) -> None:
-        """For each pair, the case that reaches it soonest. The site's options count as facts."""
+    def _keep(self, case: Case, moments: list[Moment]) -> None:
         options = [f"{name}: {value}" for name, value in case.options.items() if value and name != "seed"]
-        alone = [(fact, t) for (fact, other), t in states.pairs.items() if fact == other]
-        for pair, t in (states.pairs | {(fact, own): t for fact, t in alone for own in options}).items():
-            if t < sound_until_s:
-                self._visits[pair] += 1
-                if pair not in self._kept:
-                    self._pairs.append(pair)
-                if pair not in self._kept or t < self._kept[pair].at_s:
-                    self._kept[pair] = Kept(case, t, states.changes_s)
-        self.tally.pairs = len(self._pairs)
+        changes_s, rows_s = [moment.t for moment in moments], [row["at_s"] for row in case.rows]
+        first, self._unseen_s = bisect_left(changes_s, self._unseen_s), self._shared_s
+        for number, found in features(moments, first, options):
+            cost = 20 + number + 10 * bisect_left(rows_s, changes_s[number])
+            for feature in found:
+                if (kept := self._by_feature.get(feature)) is None:
+                    kept = self._by_feature[feature] = _Kept(cost, case, changes_s, number)
+                    self._kept.append(kept)
+                elif cost < kept.cost:
+                    kept.cost, kept.case, kept.changes_s, kept.number = cost, case, changes_s, number
+                kept.visits += 1
+        self.tally.features = len(self._kept)
 
-    def _vary(self, draw: Draw) -> Case:
-        ground = self._ground
-        changes_s: list[float]
-        if not self._pairs or draw.chance(_FRESH):
-            case, from_s, changes_s = Case(draw.of(st.fixed_dictionaries(dict(ground.options)))), 0.2, []
+    def _breed(self, draw: Draw) -> None:
+        ground, self._unseen_s = self._ground, 0
+        if not self._kept or draw.chance(_FRESH):
+            case = Case({name: draw.of(values) for name, values in ground.options.items()})
+            changes_s = [_LEAD_S]
         else:
-            some = self._chance.choices(self._pairs, k=_CANDIDATES)
-            pair = min(some, key=lambda pair: self._visits[pair] * (2 + self._kept[pair].at_s))
-            self._visits[pair] += 1
-            case, from_s, changes_s = self._kept[pair]
-            cut_s = from_s if draw.chance(0.4) else from_s + ground.reach_s
-            rows = [row for row in case.rows if row["at_s"] <= cut_s]
-            if rows and (len(rows) > _MOST_ROWS or draw.chance(0.2)):
-                rows.remove(draw.one(*rows))
-            names = [draw.one(*ground.options) for _ in range(draw.one(0, 0, 1, 3))]
-            case = Case(case.options | {name: draw.of(ground.options[name]) for name in names}, tuple(rows))
-        changes_s = [t for t in changes_s if from_s <= t < from_s + ground.reach_s] or [from_s]
-        for _ in range(draw.one(1, 1, 2, 2, 3) + (not case.rows)):
-            t = draw.one(changes_s[0], draw.one(*changes_s))
-            t += draw.between(
-                *draw.one((-0.04, 0.04), (-0.04, 0.04), (-0.4, 0.4), (0, 1), (0, ground.reach_s))
-            )
-            case = replace(case, rows=(*case.rows, *ground.act(case, round(max(t, 0.05), 3), draw)))
+            some = self._chance.choices(self._kept, k=draw.one(1, 3, 10))
+            kept = min(some, key=lambda kept: kept.visits * kept.cost**2)
+            kept.visits += _BROOD
+            from_s = kept.changes_s[kept.number]
+            changes_s = [t for t in kept.changes_s[kept.number :] if t < from_s + ground.reach_s]
+            case = self._with_another_past(kept.case, from_s, draw)
+        self._shared_s = max(round(changes_s[0] - _LEAD_S, 1), 0)
+        for _ in range(_BROOD):
+            self._brood.append(self._with_another_future(case, changes_s, draw))
+
+    def _with_another_past(self, case: Case, until_s: float, draw: Draw) -> Case:
+        options = self._ground.options
+        names = [draw.one(*options) for _ in range(draw.one(0, 0, 2, 5))]
+        case = replace(case, options=case.options | {name: draw.of(options[name]) for name in names})
+        past = [row for row in case.rows if row["at_s"] < until_s]
+        if past and (len(past) > _MOST_ROWS or draw.chance(0.15)):
+            dropped = draw.one(*past)
+            return case.only(lambda row: row is not dropped)
         return case
+
+    def _with_another_future(self, case: Case, changes_s: list[float], draw: Draw) -> Case:
+        ground, last_s = self._ground, changes_s[0]
+        cut_s = changes_s[0] + draw.one(0, ground.reach_s)
+        case = case.only(lambda row: row["at_s"] <= cut_s)
+        for _ in range(draw.one(1, 1, 2, 2, 3) + (not case.rows)):
+            lag_s = draw.between(
+                *draw.one((-0.04, 0.04), (0, 0.06), (-0.25, 0.3), (0, 1), (0, ground.reach_s))
+            )
+            at_s = max(draw.one(last_s, draw.one(*changes_s)) + lag_s, 0.05)
+            lasting = [row for row in case.rows if row["at_s"] < at_s - 0.002 < row.get("until_s", 0)]
+            if lasting and draw.chance(0.3):
+                ended = draw.one(*lasting)
+                others = tuple(row for row in case.rows if row is not ended)
+                case = replace(case, rows=others).plus([ended | {"until_s": round(at_s, 4)}])
+            else:
+                case = case.plus(ground.act(case, at_s, draw))
+            last_s = max(last_s, at_s)
+        return case.plus(ground.finale(case, max([last_s, *(row["at_s"] for row in case.rows)]), draw))
 
 
 def scenario_of(ground: Ground, case: Case) -> Any:
@@ -227,13 +233,16 @@ def scenario_of(ground: Ground, case: Case) -> Any:
 
 def shrink(case: Case, fails: Callable[[Case], object]) -> Case:
     """Leaves out every row, and then every option, that the failure can do without."""
-    for row in sorted(case.rows, key=lambda row: -row["at_s"]):
-        if fails(fewer := replace(case, rows=tuple(own for own in case.rows if own is not row))):
-            case = fewer
-    groups = [[name for name, value in case.options.items() if value is not None]]
-    for names in groups:
-        if fails(plainer := replace(case, options=case.options | dict.fromkeys(names))):
-            case = plainer
-        elif len(names) > 1:
-            groups += [names[::2], names[1::2]]
+
+    def without(groups: list[list[Any]], leave_out: Callable[[list[Any]], Case]) -> None:
+        nonlocal case
+        for group in filter(None, groups):
+            if fails(plainer := leave_out(group)):
+                case = plainer
+            elif len(group) > 1:
+                groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+
+    without([[*map(id, case.rows)]], lambda rows: case.only(lambda row: id(row) not in rows))
+    names = [name for name, value in case.options.items() if value is not None]
+    without([names], lambda names: replace(case, options=case.options | dict.fromkeys(names)))
     return case
