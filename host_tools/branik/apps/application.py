@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from branik.base import registry
 from branik.base.applications import Installation, RunOptions, scenario_application
@@ -30,18 +31,27 @@ ScenarioT = TypeVar("ScenarioT", bound="BaseScenario")
 
 
 class Application(Flashable[SiteT], Generic[SiteT, ScenarioT]):
-    """Its methods import what they need themselves, so that a command loads only its own job."""
+    """Each job lies in the module of that name beside the subclass. It is imported when it is first needed,
+    so that a command loads only its own. A job may be left out, or its method overridden.
+    """
 
     site_word = ""  # what its users call a site, such as "vehicle"; by default, its name
 
     def site_model(self) -> type[SiteT]:
         raise NotImplementedError
 
+    def table(self, site: SiteT) -> dict[str, Any]:
+        """Its function is named for the site, as `crossing_table` and `vehicle_table` are."""
+        return dict(self._job("build", "table", f"{self.site_word or self.name}_table")(site))
+
     def journal(self) -> "Dialect":
         """What its own records say in `branik log`. Without readers they are shown as numbers."""
         from branik.diagnostics.journal.meanings import Dialect
 
-        return Dialect(self.name, names={"output": []})
+        try:
+            return cast(Dialect, self._job("log", "journal", "DIALECT"))
+        except UserError:
+            return Dialect(self.name, names={"output": []})
 
     def can_wording(self) -> "Wording":
         from branik.diagnostics.canbus.definitions import Wording
@@ -50,14 +60,14 @@ class Application(Flashable[SiteT], Generic[SiteT, ScenarioT]):
 
     def figures(self, site: SiteT) -> dict[str, Any]:
         """What `branik check --json` says of a valid site."""
-        raise self._lacks("check")
+        return dict(self._job("check", "check", "figures")(site))
 
     def review(self, site: SiteT) -> Printout:
         """The same, for a reader."""
-        raise self._lacks("check")
+        return cast(Printout, self._job("check", "check", "review")(site))
 
     def scenario_model(self) -> type[ScenarioT]:
-        raise self._lacks("run")
+        return cast(type[ScenarioT], self._job("run", "scenario", "Scenario"))
 
     def cautions(self, scenario: ScenarioT) -> list[str]:
         """What `branik check` notes of a valid scenario."""
@@ -67,7 +77,9 @@ class Application(Flashable[SiteT], Generic[SiteT, ScenarioT]):
         self, scenario: ScenarioT, options: RunOptions, progress: "Progress"
     ) -> "Run[BaseScenario, Result]":
         """Plays and judges a scenario. It prints nothing, and `Run.save` writes the options' files."""
-        raise self._lacks("run")
+        return cast(
+            "Run[BaseScenario, Result]", self._job("run", "run", "judged_run")(scenario, options, progress)
+        )
 
     def file_models(self) -> dict[str, type[Table]]:
         """What `branik schema` describes, by the name that it takes."""
@@ -81,22 +93,35 @@ class Application(Flashable[SiteT], Generic[SiteT, ScenarioT]):
     ) -> list[str]:
         """For `branik timing`: adds the site's pair before any other, commissions it and plans the heaviest
         traffic. `measure` then runs it for so many seconds. Gives what makes the figures worthless."""
-        raise self._lacks("timing")
+        return list(self._job("timing", "exercise", "exercise")(stand, site, measure))
 
     def serve(
         self, site: SiteT | None, first: ScenarioT | None, uses_ptys: bool, interpreter: str | None
     ) -> AbstractContextManager["Served"]:
         """Runs a virtual pair in real time. It gets a site, a scenario to play first, or both."""
-        raise self._lacks("serve")
+        serving = self._job("serve", "serve", "serving")
+        return cast(AbstractContextManager["Served"], serving(site, first, uses_ptys, interpreter))
 
     def serve_page(
         self, server: "PageServer", site: SiteT, file: "BenchFile | None", interpreter: str | None
     ) -> AbstractContextManager[Callable[[], None]]:
         """Serves the page of the file's pair, or else of a virtual one. Gives what raises its failures."""
-        raise self._lacks("panel")
+        serving = self._job("panel", "page.view", "serving")
+        return cast(AbstractContextManager[Callable[[], None]], serving(server, site, file, interpreter))
 
-    def _lacks(self, command: str) -> UserError:
-        return UserError(f"'branik {command}' has nothing for the application {self.name} on its own.")
+    def _job(self, command: str, module: str, name: str) -> Any:  # noqa: ANN401
+        path = f"{type(self).__module__.rpartition('.')[0]}.{module}"
+        try:
+            found = getattr(import_module(path), name, None)
+        except ModuleNotFoundError as error:
+            if not f"{path}.".startswith(
+                f"{error.name}."
+            ):  # the job is there, but something that it needs is not
+                raise
+            found = None
+        if found is None:
+            raise UserError(f"'branik {command}' has nothing for the application {self.name} on its own.")
+        return found
 
 
 def application_named(name: str) -> Application[Installation, "BaseScenario"]:

@@ -8,8 +8,8 @@ import typer
 
 from branik.base.errors import UserError
 from branik.base.terminal import plain
+from branik.cli.figures import SiteArgument
 
-SiteArgument = Annotated[str, typer.Argument(metavar="SITE", help="A .toml file, or a bundled site's name.")]
 RuntimeOption = Annotated[
     Path | None,
     typer.Option(

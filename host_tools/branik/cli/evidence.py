@@ -14,6 +14,7 @@ import typer
 
 from branik.base.errors import UserError
 from branik.base.terminal import plain
+from branik.cli.progress import bars
 from branik.evidence import PARTS
 
 if TYPE_CHECKING:
@@ -96,31 +97,22 @@ def _summary(report: "Report") -> Iterator[str]:
 @contextmanager
 def _progress() -> Iterator[Callable[[str, float, float], None]]:
     """On standard error: a bar for each part on a terminal, else a line now and then."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
-
-    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    bars = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    tasks: dict[str, TaskID] = {}
+    if sys.stderr.isatty():
+        with bars() as show_bar:
+            yield show_bar
+        return
+    percents: dict[str, float] = {}
     started_s, ended = time.monotonic(), threading.Event()
 
     def show(part: str, done_s: float, total_s: float) -> None:
-        if part not in tasks:
-            tasks[part] = bars.add_task(part, total=total_s)
-        bars.update(tasks[part], completed=done_s)
+        percents[part] = 100 * done_s / total_s if total_s else 100
 
     def log() -> None:
         # By the clock, since the longest jobs start first and take minutes.
         while not ended.wait(_LOG_EVERY_S):
-            left = ", ".join(
-                f"{t.description} {t.percentage:.0f} %" for t in bars.tasks if t.percentage < 99.5
-            )
+            left = ", ".join(f"{part} {done:.0f} %" for part, done in percents.copy().items() if done < 99.5)
             print(f"{(time.monotonic() - started_s) / 60:.1f} min: {left or 'nearly done'}", file=sys.stderr)
 
-    if sys.stderr.isatty():
-        with bars:
-            yield show
-        return
     logger = threading.Thread(target=log, daemon=True)
     logger.start()
     try:

@@ -1,9 +1,6 @@
 """`branik flash`: flashes a bench's boards and checks what they then run."""
 
 import json
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +8,7 @@ import typer
 
 from branik.base.terminal import plain
 from branik.cli.build import RuntimeOption
+from branik.cli.progress import bars
 
 if TYPE_CHECKING:
     from branik.device.flash.flasher import Job
@@ -57,7 +55,7 @@ def flash(
         for job in jobs:
             print(plain(_intention(job)), flush=True)
     if not dry_run:
-        with _progress_bars() as progress:
+        with bars() as progress:
             flasher.carry_out(jobs, runtime, progress)
     if as_json:
         boards = [_to_json(job) | {"needs_key": job.role in locked} for job in jobs]
@@ -102,25 +100,3 @@ def _to_json(job: "Job") -> dict[str, object]:
         "removed": job.changes.removed,
         "verified": job.after is not None,
     }
-
-
-@contextmanager
-def _progress_bars() -> Iterator[Callable[[str, int, int], None]]:
-    """One for each board, on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda role, sent, total: None
-        return
-
-    from rich.console import Console
-    from rich.progress import BarColumn, DownloadColumn, Progress, TaskID
-
-    tasks: dict[str, TaskID] = {}
-    columns = ("{task.description}", BarColumn(), DownloadColumn())
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bars:
-
-        def show(role: str, sent: int, total: int) -> None:
-            if role not in tasks:
-                tasks[role] = bars.add_task(role)
-            bars.update(tasks[role], completed=sent, total=total)
-
-        yield show

@@ -14,6 +14,7 @@ import typer
 from branik.base.errors import UserError
 from branik.base.terminal import plain
 from branik.cli.attaching import Bench, PortA, PortB, PortC
+from branik.cli.progress import bars
 
 if TYPE_CHECKING:
     from branik.diagnostics.journal.collect import Collector
@@ -98,7 +99,9 @@ def log(
         found = connections("log", bench, port_a, port_b, port_c)
         with closing(Collector(found, journals, set_clock, newest)) as collector:
             try:
-                _download(collector)
+                with bars() as show:
+                    collector.progress = lambda system, done, total: show(f"Reading {system}", done, total)
+                    collector.collect()
                 if len(errors := collector.errors) == len(found):
                     raise UserError("\n".join(errors.values()))
                 if follow:
@@ -160,22 +163,6 @@ def _site_name(journals: dict[str, "Journal"]) -> str:
     from branik.diagnostics.journal.about import about_of
 
     return next(filter(None, (about_of(journal).site_name for journal in journals.values())), "")
-
-
-def _download(collector: "Collector") -> None:
-    from rich.console import Console
-    from rich.progress import Progress, TaskID
-
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        tasks: dict[str, TaskID] = {}
-
-        def show(system: str, done: int, total: int) -> None:
-            if system not in tasks:
-                tasks[system] = bar.add_task(f"Reading {system}")
-            bar.update(tasks[system], completed=done, total=total)
-
-        collector.progress = show
-        collector.collect()
 
 
 def _printer(as_json: bool) -> Callable[["Entry"], None]:

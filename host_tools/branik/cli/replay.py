@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from branik.base.errors import UserError
+from branik.cli.progress import bars
 
 if TYPE_CHECKING:
     from branik.apps.crossing.capture.replay import Replay
@@ -37,8 +38,6 @@ def replay(
     ] = None,
 ) -> None:
     """Run a scope's or logger's CSV through the firmware's wheel detection."""
-    from rich.console import Console
-    from rich.progress import Progress
 
     from branik.apps.crossing.capture import replay as replaying
     from branik.apps.crossing.capture.options import Options
@@ -54,11 +53,11 @@ def replay(
             raise UserError("--report reads the capture twice, so it needs a file. Save the capture first.")
     loaded = load_site(site)
     options = Options(time_column, h_column, l_column, time_unit, unit, shunt_ohm, decimal, sample_hz, second)
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("Replaying", total=_size(capture))
-        result = replaying.replay(capture, loaded, options, lambda done: bar.update(task, completed=done))
+    size = _size(capture)
+    with bars() as show:
+        result = replaying.replay(capture, loaded, options, lambda done: show("Replaying", done, size))
         if report:
-            blocks = read_blocks(capture, options, [], lambda done: bar.update(task, completed=done))
+            blocks = read_blocks(capture, options, [], lambda done: show("Drawing", done, size))
             title = " and ".join(file.name for file in files)
             write_whole(report, "--report", report_page(title, loaded, result, blocks))
     if as_json:

@@ -1,7 +1,6 @@
 """`branik run`: plays a scenario against the pair and judges it."""
 
 import json
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from branik.cli.figures import show
+from branik.cli.progress import bars
 
 if TYPE_CHECKING:
     from branik.apps.application import Application
@@ -89,14 +89,5 @@ def play_and_print(
 @contextmanager
 def progress_bar(duration_s: float) -> Iterator[Callable[[float], None]]:
     """Shows the scenario's time on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda done_s: None
-        return
-
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeRemainingColumn
-
-    columns = ("Running", BarColumn(), "{task.completed:.1f} of {task.total:g} s", TimeRemainingColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=duration_s)
-        yield lambda done_s: bar.update(task, completed=done_s)
+    with bars("{task.completed:.1f} of {task.total:g} s") as show_bar:
+        yield lambda done_s: show_bar("Running", done_s, duration_s)

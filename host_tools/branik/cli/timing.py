@@ -6,7 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from branik.base.terminal import plain
-from branik.cli.build import RuntimeOption, SiteArgument
+from branik.cli.build import RuntimeOption
+from branik.cli.figures import SiteArgument
+from branik.cli.progress import bars
 
 _LEAST_SHARE = 0.005  # of a table's total; smaller rows are summed up
 
@@ -20,19 +22,14 @@ def timing(
     ] = False,
 ) -> None:
     """Measure the image on an emulated Pico under full traffic. It takes up to a minute."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     from branik.apps.measure import measure
     from branik.base.applications import load_installation
     from branik.device.image.runtime import find_runtime
 
     loaded, stock = load_installation(site), find_runtime(runtime)
-    console = Console(stderr=True)
-    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        result = measure(loaded, stock, lambda what, done: bar.update(task, description=what, completed=done))
+    with bars() as show:
+        result = measure(loaded, stock, lambda what, done: show(what, done, 1))
     if as_json:
         extra = {"profile": result.profile} if profile else {}
         print(json.dumps(result.figures | {"problems": result.problems} | extra))

@@ -56,6 +56,18 @@ def _play(duration_s: float, site: Keys, *expect: Keys, **rows: list[Keys]) -> K
     return {"duration_s": duration_s, "site": site, "expect": list(expect), **rows}
 
 
+def _hazard(
+    rule: str,
+    duration_s: float,
+    site: Keys,
+    *expect: Keys,
+    flaw: str | None = None,
+    is_excused: bool = False,
+    **rows: list[Keys],
+) -> Hazard:
+    return Hazard(rule, _play(duration_s, site, *expect, **rows), flaw, is_excused)
+
+
 # Given up in the pre-ring: red with yellow from 1.1 s to 2.1 s.
 _GIVEN_UP = [_do("switch_on", 0), _do("switch_off", 0.4)]
 # The barriers are down at 1.8 s, and rise from 2 s to 2.5 s.
@@ -139,115 +151,95 @@ HAZARDS = {
     "early-release-without-barriers": Hazard(
         "release", _route_in_red_with_yellow(barriers=None), "early-release"
     ),
-    "early-release-while-rising": Hazard(
+    "early-release-while-rising": _hazard(
         "release",
-        _play(
-            4.8,
-            _site(barriers=_BARRIERS | {"on_new_demand": "fall"}, rail_side=_signal()),
-            _holds("signal.1.left", "stop", 0, 4.2),
-            _holds("signal.1.left", "proceed", 4.8),
-            command=[*_DOWN_AND_UP, _do("set_route", 2.25, "1.left")],
-        ),
-        "early-release",
+        4.8,
+        _site(barriers=_BARRIERS | {"on_new_demand": "fall"}, rail_side=_signal()),
+        _holds("signal.1.left", "stop", 0, 4.2),
+        _holds("signal.1.left", "proceed", 4.8),
+        command=[*_DOWN_AND_UP, _do("set_route", 2.25, "1.left")],
+        flaw="early-release",
     ),
-    "stuck-point-autooff": Hazard(
-        "blind-point", _play(3, _site(auto_off_s=1), _holds("warning", True, 0.2, 3), fault=_blind("P1", 0.1))
+    "stuck-point-autooff": _hazard(
+        "blind-point", 3, _site(auto_off_s=1), _holds("warning", True, 0.2, 3), fault=_blind("P1", 0.1)
     ),
-    "blind-repeater": Hazard(
+    "blind-repeater": _hazard(
         "blind-point",
-        _play(
-            3.6,
-            _site(auto_off_s=1, barriers=None, track=[_TRACK | {"repeaters_m": [-50, 50]}]),
-            _holds("warning", True, 0.2, 3.6),
-            train=[_PARKED],
-            fault=_blind("R1", 1),
-        ),
-        "stuck-point-autooff",
+        3.6,
+        _site(auto_off_s=1, barriers=None, track=[_TRACK | {"repeaters_m": [-50, 50]}]),
+        _holds("warning", True, 0.2, 3.6),
+        train=[_PARKED],
+        fault=_blind("R1", 1),
+        flaw="stuck-point-autooff",
     ),
-    "blind-outer-point": Hazard(
+    "blind-outer-point": _hazard(
         "blind-point",
-        _play(
-            4.8,
-            _site(barriers=None),
-            _holds("warning", True, 0.2, 4.8),
-            train=[_train()],
-            fault=_blind("P1", 1),
-        ),
+        4.8,
+        _site(barriers=None),
+        _holds("warning", True, 0.2, 4.8),
+        train=[_train()],
+        fault=_blind("P1", 1),
     ),
     # One bogie stands beyond the road section, and the other short of it.
-    "conditional-reset-on-road": Hazard(
+    "conditional-reset-on-road": _hazard(
         "barriers-down",
-        _play(
-            4.6,
-            _site(),
-            _holds("barriers", "down", 2, 4.6),
-            train=[_train(stops_at_m=9)],
-            command=[_do("reset_section", 3, "all")],
-        ),
+        4.6,
+        _site(),
+        _holds("barriers", "down", 2, 4.6),
+        train=[_train(stops_at_m=9)],
+        command=[_do("reset_section", 3, "all")],
     ),
-    "reset-before-a-follower": Hazard(
+    "reset-before-a-follower": _hazard(
         "warning-time",
-        _play(
-            5.6,
-            _site(),
-            _holds("barriers", "down", 2, 5.6),
-            train=[_train(), _train(-224)],
-            command=[_do("reset_section", 3.1, "1.A")],
-        ),
-        "conditional-reset-on-road",
+        5.6,
+        _site(),
+        _holds("barriers", "down", 2, 5.6),
+        train=[_train(), _train(-224)],
+        command=[_do("reset_section", 3.1, "1.A")],
+        flaw="conditional-reset-on-road",
     ),
     # The second train's axles go in, and the first one's come out.
-    "sweep-reset": Hazard(
+    "sweep-reset": _hazard(
         "warning-time",
-        _play(
-            5.2,
-            _site(),
-            _holds("barriers", "down", 2, 5.2),
-            train=[_train(), _train(-153, speed_kmh=[[0, 110]])],
-            command=[_do("reset_section_sweep", 0.6, "1.A")],
-        ),
+        5.2,
+        _site(),
+        _holds("barriers", "down", 2, 5.2),
+        train=[_train(), _train(-153, speed_kmh=[[0, 110]])],
+        command=[_do("reset_section_sweep", 0.6, "1.A")],
     ),
     # The first bogie has left the halt's section.
-    "reset-of-a-halt": Hazard(
+    "reset-of-a-halt": _hazard(
         "warning-time",
-        _play(
-            5.4,
-            _site(auto_off_s=1, barriers=None, track=_halt(-115, -70)),
-            _holds("warning", True, 0.2, 5.4),
-            train=[_train(speed_kmh=[[1.1, 160], [1.2, 0], [3.7, 0], [3.8, 160]])],
-            command=[_do("reset_section", 1.3, "1.HL")],
-        ),
+        5.4,
+        _site(auto_off_s=1, barriers=None, track=_halt(-115, -70)),
+        _holds("warning", True, 0.2, 5.4),
+        train=[_train(speed_kmh=[[1.1, 160], [1.2, 0], [3.7, 0], [3.8, 160]])],
+        command=[_do("reset_section", 1.3, "1.HL")],
     ),
-    "reset-allowed-moving-train": Hazard(
+    "reset-allowed-moving-train": _hazard(
         "panel",
-        _play(
-            2.8,
-            _site(rail_side={"station_link": True, "reset_wait_s": 0.3}),
-            _holds("panel.reset_allowed", False, 0, 2.8),
-            _holds("warning", True, 0.2, 2.8),
-            train=[_train()],
-            command=[_do("panel_basic_state", 1)],
-        ),
+        2.8,
+        _site(rail_side={"station_link": True, "reset_wait_s": 0.3}),
+        _holds("panel.reset_allowed", False, 0, 2.8),
+        _holds("warning", True, 0.2, 2.8),
+        train=[_train()],
+        command=[_do("panel_basic_state", 1)],
     ),
-    "reset-allowed-at-a-halt": Hazard(
+    "reset-allowed-at-a-halt": _hazard(
         "panel",
-        _play(
-            69,
-            _slow_site({"station_link": True, "reset_wait_s": 0.3}, halt=[{"between_m": [-20, -5]}]),
-            _holds("panel.reset_allowed", False, 0, 69),
-            train=[_slow_train(1.4)],
-        ),
+        69,
+        _slow_site({"station_link": True, "reset_wait_s": 0.3}, halt=[{"between_m": [-20, -5]}]),
+        _holds("panel.reset_allowed", False, 0, 69),
+        train=[_slow_train(1.4)],
     ),
-    "common-mode-dip": Hazard(
+    "common-mode-dip": _hazard(
         "warning-time",
-        _play(
-            2.8,
-            _site(),
-            _holds("warning", True, 0.2, 2.8),
-            _holds("section.1.C", "disturbed", 0.6),
-            train=[_train(117, axles_m=[0, 6], speed_kmh=[[0, -160]])],
-            fault=[_fault("head_spike", f"1.P4.{head}", t, t + 0.003) for t in (0.4, 0.6) for head in "HL"],
-        ),
+        2.8,
+        _site(),
+        _holds("warning", True, 0.2, 2.8),
+        _holds("section.1.C", "disturbed", 0.6),
+        train=[_train(117, axles_m=[0, 6], speed_kmh=[[0, -160]])],
+        fault=[_fault("head_spike", f"1.P4.{head}", t, t + 0.003) for t in (0.4, 0.6) for head in "HL"],
     ),
     "block-key-short": Hazard(
         "warning-time",
@@ -263,92 +255,78 @@ HAZARDS = {
             _fault("panel_fault", "contact_closed:button.block", 0.1, 0.25),
         ),
     ),
-    "halt-in-delay": Hazard(
+    "halt-in-delay": _hazard(
         "warning-time",
-        _play(
-            3.6,
-            _site(track=_halt(-115, -80), speed_delay=_STEADY_DELAY),
-            _holds("warning", True, 0.2, 3.6),
-            train=[_train(speed_kmh=_CALLS)],
-        ),
+        3.6,
+        _site(track=_halt(-115, -80), speed_delay=_STEADY_DELAY),
+        _holds("warning", True, 0.2, 3.6),
+        train=[_train(speed_kmh=_CALLS)],
     ),
-    "signal-in-delay": Hazard(
+    "signal-in-delay": _hazard(
         "warning-time",
-        _play(
-            4.2,
-            _site(rail_side=_signal("route-and-strike-in", position_m=-85), speed_delay=_STEADY_DELAY),
-            _holds("warning", True, 0.8, 4.2),
-            train=[_train(-128, speed_kmh=[[t + 0.5, speed_kmh] for t, speed_kmh in _CALLS])],
-            command=[_do("set_route", 0, "1.left")],
-        ),
-        "halt-in-delay",
+        4.2,
+        _site(rail_side=_signal("route-and-strike-in", position_m=-85), speed_delay=_STEADY_DELAY),
+        _holds("warning", True, 0.8, 4.2),
+        train=[_train(-128, speed_kmh=[[t + 0.5, speed_kmh] for t, speed_kmh in _CALLS])],
+        command=[_do("set_route", 0, "1.left")],
+        flaw="halt-in-delay",
     ),
     "fall-after-red-yellow": Hazard(
         "pre-ring", _closing_again_past_a_trolley(2.85, road_signals=_TRAFFIC_LIGHT)
     ),
     "idle-vehicle-cuts-pre-ring": Hazard("pre-ring", _closing_again_past_a_trolley(2.2)),
-    "held-train-cuts-pre-ring": Hazard(
+    "held-train-cuts-pre-ring": _hazard(
         "pre-ring",
-        _play(
-            4.6,
-            _site(rail_side=_signal()),
-            _holds("barriers", "up", 2.6, 3.5),
-            _holds("signal.1.left", "proceed", 4.6),
-            train=[_PARKED],
-            command=[*_DOWN_AND_UP, _do("set_route", 2.2, "1.left")],
-        ),
-        "idle-vehicle-cuts-pre-ring",
+        4.6,
+        _site(rail_side=_signal()),
+        _holds("barriers", "up", 2.6, 3.5),
+        _holds("signal.1.left", "proceed", 4.6),
+        train=[_PARKED],
+        command=[*_DOWN_AND_UP, _do("set_route", 2.2, "1.left")],
+        flaw="idle-vehicle-cuts-pre-ring",
     ),
     # A boom sticks on its way up, and system A misreads it as up.
-    "red-yellow-alone": Hazard(
+    "red-yellow-alone": _hazard(
         "lights-until-up",
-        _play(
-            4,
-            _site(
-                road_signals=_TRAFFIC_LIGHT | {"types": ["traffic-light"] * 2},
-                barriers=_BARRIERS | {"raise_s": [0.4, 1.4]},
-            ),
-            _holds("warning", True, 0.2, 4),
-            command=_DOWN_AND_UP,
-            fault=[_fault("barrier_stuck", "1", 2.4), _fault("input_high", "A.up.0", 3)],
+        4,
+        _site(
+            road_signals=_TRAFFIC_LIGHT | {"types": ["traffic-light"] * 2},
+            barriers=_BARRIERS | {"raise_s": [0.4, 1.4]},
         ),
+        _holds("warning", True, 0.2, 4),
+        command=_DOWN_AND_UP,
+        fault=[_fault("barrier_stuck", "1", 2.4), _fault("input_high", "A.up.0", 3)],
     ),
-    "buses-lost-while-rising": Hazard(
+    "buses-lost-while-rising": _hazard(
         "exit-lag",
-        _play(
-            4.4,
-            _site(barriers=_BARRIERS | _EXIT_PAIR),
-            _holds("down.3", False, 2.1, 4),
-            _holds("barriers", "down", 4.4),
-            command=_DOWN_AND_UP,
-            fault=[_fault("can_cut", bus, 2.1) for bus in ("can1", "can2")],
-        ),
+        4.4,
+        _site(barriers=_BARRIERS | _EXIT_PAIR),
+        _holds("down.3", False, 2.1, 4),
+        _holds("barriers", "down", 4.4),
+        command=_DOWN_AND_UP,
+        fault=[_fault("can_cut", bus, 2.1) for bus in ("can1", "can2")],
     ),
     # Where the systems' cycles lie is chance, so the demand's end sweeps over the exit pair's moment.
-    "exit-lag-race": Hazard(
+    "exit-lag-race": _hazard(
         "false-fault",
-        _play(
-            8.4,
-            _site(
-                barriers={"pre_ring_s": 0.1, "lower_s": [0.1, 0.3], "raise_s": [0.1, 0.3], "reserve_s": 0.5}
-                | {"exit": {"pre_ring_s": 0.5}}
-            ),
-            _holds("barriers", "up", 8.4),
-            command=[
-                _do(do, 1.405 * turn + at_s)
-                for turn in range(6)
-                for do, at_s in (("switch_on", 0), ("switch_off", 0.385 + 0.007 * turn))
-            ],
+        8.4,
+        _site(
+            barriers={"pre_ring_s": 0.1, "lower_s": [0.1, 0.3], "raise_s": [0.1, 0.3], "reserve_s": 0.5}
+            | {"exit": {"pre_ring_s": 0.5}}
         ),
+        _holds("barriers", "up", 8.4),
+        command=[
+            _do(do, 1.405 * turn + at_s)
+            for turn in range(6)
+            for do, at_s in (("switch_on", 0), ("switch_off", 0.385 + 0.007 * turn))
+        ],
     ),
-    "follower-defeats-autooff": Hazard(
+    "follower-defeats-autooff": _hazard(
         "needless-closure",
-        _play(
-            8.3,
-            _site(auto_off_s=1, barriers=None),
-            _holds("warning", False, 7.2, 8.3),
-            train=[_train(), _train(-190, -60)],
-        ),
+        8.3,
+        _site(auto_off_s=1, barriers=None),
+        _holds("warning", False, 7.2, 8.3),
+        train=[_train(), _train(-190, -60)],
     ),
     "route-cancelled": Hazard("needless-closure", _route_taken_back("route")),
     "route-cancelled-after-strike-in": Hazard(
@@ -356,173 +334,143 @@ HAZARDS = {
     ),
     "no-safe-wait": Hazard("warning-time", _clear_signal_put_back(2.7, -220)),
     "route-withdrawn-before-strike-in": Hazard("warning-time", _clear_signal_put_back(2.5, -240)),
-    "signal-passed-at-a-halt": Hazard(
+    "signal-passed-at-a-halt": _hazard(
         "warning-time",
-        _play(
-            2.8,
-            _site(track=_halt(-100, -70), rail_side=_signal(position_m=-105)),
-            _holds("warning", True, 0.6, 2.8),
-            train=[_train()],
-        ),
+        2.8,
+        _site(track=_halt(-100, -70), rail_side=_signal(position_m=-105)),
+        _holds("warning", True, 0.6, 2.8),
+        train=[_train()],
         is_excused=True,
     ),
     # A brief block drops the signal.
-    "put-back-then-taken-back": Hazard(
+    "put-back-then-taken-back": _hazard(
         "warning-time",
-        _play(
-            5.2,
-            _site(rail_side=_signal("route-and-strike-in")),
-            _holds("warning", True, 2.7, 5.2),
-            train=[_train(-227)],
-            command=[
-                _do(do, at_s, "1.left")
-                for do, at_s in (("set_route", 0), ("block", 1), ("release_route", 1.6), ("unblock", 1.7))
-            ],
-        ),
+        5.2,
+        _site(rail_side=_signal("route-and-strike-in")),
+        _holds("warning", True, 2.7, 5.2),
+        train=[_train(-227)],
+        command=[
+            _do(do, at_s, "1.left")
+            for do, at_s in (("set_route", 0), ("block", 1), ("release_route", 1.6), ("unblock", 1.7))
+        ],
     ),
-    "stands-past-clear-block-signal": Hazard(
+    "stands-past-clear-block-signal": _hazard(
         "warning-time",
-        _play(
-            68.5,
-            _slow_site(_signal("block", position_m=-12), repeaters_m=[-7, 7]),
-            _holds("warning", True, 0.4, 68.5),
-            train=[_slow_train(2, 67)],
-        ),
+        68.5,
+        _slow_site(_signal("block", position_m=-12), repeaters_m=[-7, 7]),
+        _holds("warning", True, 0.4, 68.5),
+        train=[_slow_train(2, 67)],
     ),
-    "sent-back-inside-signal": Hazard(
+    "sent-back-inside-signal": _hazard(
         "warning-time",
-        _play(
-            5.9,
-            _site(
-                barriers=None,
-                track=[_TRACK | {"repeaters_m": [-90, 90]}],
-                rail_side=_signal(position_m=-100, release_after_s=0.5),
-            ),
-            _holds("signal.1.left", "stop", 0, 5.5),
-            train=[_train(117, axles_m=[0, 3], speed_kmh=[[3.3, -160], [3.4, 0], [5, 0], [5.1, 160]])],
-            command=[_do("set_route", 4.2, "1.left")],
+        5.9,
+        _site(
+            barriers=None,
+            track=[_TRACK | {"repeaters_m": [-90, 90]}],
+            rail_side=_signal(position_m=-100, release_after_s=0.5),
         ),
+        _holds("signal.1.left", "stop", 0, 5.5),
+        train=[_train(117, axles_m=[0, 3], speed_kmh=[[3.3, -160], [3.4, 0], [5, 0], [5.1, 160]])],
+        command=[_do("set_route", 4.2, "1.left")],
         is_excused=True,
     ),
-    "restart-forgets-held-train": Hazard(
+    "restart-forgets-held-train": _hazard(
         "warning-time",
-        _play(
-            79.5,
-            _slow_site(_signal("route-and-strike-in", position_m=-10) | {"reset_wait_s": 0.3}),
-            _holds("warning", True, 75.5, 79.5),
-            train=[_slow_train(1.2, 77.5)],
-            fault=[_fault("power_off", system, 1.6, 1.8) for system in "AB"],
-            command=[_do("panel_basic_state", 71), _do("set_route", 75, "1.left")],
-        ),
+        79.5,
+        _slow_site(_signal("route-and-strike-in", position_m=-10) | {"reset_wait_s": 0.3}),
+        _holds("warning", True, 75.5, 79.5),
+        train=[_slow_train(1.2, 77.5)],
+        fault=[_fault("power_off", system, 1.6, 1.8) for system in "AB"],
+        command=[_do("panel_basic_state", 71), _do("set_route", 75, "1.left")],
     ),
-    "wagon-drawn-back": Hazard(
+    "wagon-drawn-back": _hazard(
         "barriers-down",
-        _play(
-            10,
-            _site(line_speed_kmh=20, auto_off_s=4, track=[_TRACK | {"points_m": [-20, -3, 3, 20]}]),
-            _holds("warning", True, 0.4, 10),
-            train=[
-                _train(-21, axles_m=[0, 1], speed_kmh=[[3.55, 20], [3.65, 0], [4.1, 0], *_DRAWS_BACK]),
-                _train(21, axles_m=[0, 12], speed_kmh=[[3.55, -20], [3.65, 0], [4.1, 0], *_DRAWS_BACK]),
-            ],
-        ),
+        10,
+        _site(line_speed_kmh=20, auto_off_s=4, track=[_TRACK | {"points_m": [-20, -3, 3, 20]}]),
+        _holds("warning", True, 0.4, 10),
+        train=[
+            _train(-21, axles_m=[0, 1], speed_kmh=[[3.55, 20], [3.65, 0], [4.1, 0], *_DRAWS_BACK]),
+            _train(21, axles_m=[0, 12], speed_kmh=[[3.55, -20], [3.65, 0], [4.1, 0], *_DRAWS_BACK]),
+        ],
     ),
-    "reset-allowed-at-a-terminus": Hazard(
+    "reset-allowed-at-a-terminus": _hazard(
         "panel",
-        _play(
-            74,
-            _slow_site(_signal(position_m=-10) | {"reset_wait_s": 0.3}) | {"leave_timeout_s": 600},
-            _holds("panel.reset_allowed", False, 0, 74),
-            train=[_train(21, axles_m=[0, 3], speed_kmh=[[6.6, -20], [6.7, 0]])],
-        ),
+        74,
+        _slow_site(_signal(position_m=-10) | {"reset_wait_s": 0.3}) | {"leave_timeout_s": 600},
+        _holds("panel.reset_allowed", False, 0, 74),
+        train=[_train(21, axles_m=[0, 3], speed_kmh=[[6.6, -20], [6.7, 0]])],
     ),
-    "reset-allowed-after-blindness": Hazard(
+    "reset-allowed-after-blindness": _hazard(
         "panel",
-        _play(
-            69.5,
-            _slow_site({"station_link": True, "reset_wait_s": 0.3}),
-            _holds("panel.reset_allowed", False, 68.4, 69.5),
-            train=[_train(-392, axles_m=[0, 3], speed_kmh=[[0, 20]])],
-            fault=[_fault("head_open", f"1.P1.{head}", 0.1, 68) for head in "HL"],
-        ),
+        69.5,
+        _slow_site({"station_link": True, "reset_wait_s": 0.3}),
+        _holds("panel.reset_allowed", False, 68.4, 69.5),
+        train=[_train(-392, axles_m=[0, 3], speed_kmh=[[0, 20]])],
+        fault=[_fault("head_open", f"1.P1.{head}", 0.1, 68) for head in "HL"],
     ),
-    "release-after-dark-signal": Hazard(
+    "release-after-dark-signal": _hazard(
         "release",
-        _play(
-            6,
-            _site(barriers=None, road_signals={"types": ["red-green"] * 2}, rail_side=_signal()),
-            _holds("signal.1.left", "stop", 0, 4.5),
-            _holds("signal.1.left", "proceed", 5.8, 6),
-            fault=[_fault("lamp_open", "1.red", 0.1, 3)],
-            command=[_do("set_route", 0.2, "1.left"), _do("reset_faults", 3.4)],
-        ),
+        6,
+        _site(barriers=None, road_signals={"types": ["red-green"] * 2}, rail_side=_signal()),
+        _holds("signal.1.left", "stop", 0, 4.5),
+        _holds("signal.1.left", "proceed", 5.8, 6),
+        fault=[_fault("lamp_open", "1.red", 0.1, 3)],
+        command=[_do("set_route", 0.2, "1.left"), _do("reset_faults", 3.4)],
     ),
-    "first-axle-hidden": Hazard(
+    "first-axle-hidden": _hazard(
         "warning-time",
-        _play(
-            5.4,
-            _site(speed_delay=_STEADY_DELAY),
-            _holds("warning", True, 1.2, 5.4),
-            train=[_train(-120, axles_m=[0, 20], speed_kmh=[[0, 80]])],
-            fault=[_fault("head_stuck", "1.P1.L", 0.1, 0.5)],
-        ),
-        "head-sticks-under-front",
+        5.4,
+        _site(speed_delay=_STEADY_DELAY),
+        _holds("warning", True, 1.2, 5.4),
+        train=[_train(-120, axles_m=[0, 20], speed_kmh=[[0, 80]])],
+        fault=[_fault("head_stuck", "1.P1.L", 0.1, 0.5)],
+        flaw="head-sticks-under-front",
     ),
-    "branch-masks-arrival": Hazard(
+    "branch-masks-arrival": _hazard(
         "barriers-down",
-        _play(
-            5.3,
-            _site(
-                track=[_TRACK | {"branch": [{"point_m": -40, "joins_m": -20, "speed_kmh": 10}]}],
-                barriers=_BARRIERS | {"raise_s": [1.6, 1.8]},
-            ),
-            _holds("barriers", "down", 4.7, 5.3),
-            train=[_train(-220)],
-            command=_DOWN_AND_UP,
-            fault=[_fault("head_spike", "1.S1.H", 2.2, 2.6)],
+        5.3,
+        _site(
+            track=[_TRACK | {"branch": [{"point_m": -40, "joins_m": -20, "speed_kmh": 10}]}],
+            barriers=_BARRIERS | {"raise_s": [1.6, 1.8]},
         ),
+        _holds("barriers", "down", 4.7, 5.3),
+        train=[_train(-220)],
+        command=_DOWN_AND_UP,
+        fault=[_fault("head_spike", "1.S1.H", 2.2, 2.6)],
     ),
-    "head-frees-under-a-wheel": Hazard(
+    "head-frees-under-a-wheel": _hazard(
         "warning-time",
-        _play(
-            6.2,
-            _site(),
-            _holds("warning", True, 0.4, 6.2),
-            train=[_train(-120), _train(-220, axles_m=[0, 6])],
-            fault=[_fault("head_spike", "1.P1.H", 0.11, 0.484)],
-        ),
-        "spike-hides-railbus",
+        6.2,
+        _site(),
+        _holds("warning", True, 0.4, 6.2),
+        train=[_train(-120), _train(-220, axles_m=[0, 6])],
+        fault=[_fault("head_spike", "1.P1.H", 0.11, 0.484)],
+        flaw="spike-hides-railbus",
     ),
-    "hidden-train-at-its-signal": Hazard(
+    "hidden-train-at-its-signal": _hazard(
         "release",
-        _play(
-            9,
-            _slow_site(_signal("route-and-strike-in", position_m=-10)),
-            _holds("signal.1.left", "stop", 0, 7),
-            train=[_train(-21, axles_m=[0, 1], speed_kmh=[[1.5, 10], [1.6, 0]])],
-            fault=[_fault("head_spike", "1.P1.H", 0.1, 1.2)],
-            command=[_do("set_route", 5.5, "1.left")],
-        ),
+        9,
+        _slow_site(_signal("route-and-strike-in", position_m=-10)),
+        _holds("signal.1.left", "stop", 0, 7),
+        train=[_train(-21, axles_m=[0, 1], speed_kmh=[[1.5, 10], [1.6, 0]])],
+        fault=[_fault("head_spike", "1.P1.H", 0.1, 1.2)],
+        command=[_do("set_route", 5.5, "1.left")],
     ),
-    "spike-hides-railbus": Hazard(
+    "spike-hides-railbus": _hazard(
         "warning-time",
-        _play(
-            3.1,
-            _site(),
-            _holds("warning", True, 0.4, 3.1),
-            train=[_train(-130, axles_m=[0, 6])],
-            fault=[_fault("head_spike", "1.P1.H", 0.2, 0.6)],
-        ),
+        3.1,
+        _site(),
+        _holds("warning", True, 0.4, 3.1),
+        train=[_train(-130, axles_m=[0, 6])],
+        fault=[_fault("head_spike", "1.P1.H", 0.2, 0.6)],
     ),
-    "head-sticks-under-front": Hazard(
+    "head-sticks-under-front": _hazard(
         "warning-time",
-        _play(
-            5.4,
-            _site(speed_delay=_STEADY_DELAY),
-            _holds("warning", True, 2.3, 5.4),
-            train=[_train(-120, axles_m=[0, 2, 37, 39], speed_kmh=[[0, 80]])],
-            fault=[_fault("head_spike", "1.P1.H", 0.1, 0.5)],
-        ),
+        5.4,
+        _site(speed_delay=_STEADY_DELAY),
+        _holds("warning", True, 2.3, 5.4),
+        train=[_train(-120, axles_m=[0, 2, 37, 39], speed_kmh=[[0, 80]])],
+        fault=[_fault("head_spike", "1.P1.H", 0.1, 0.5)],
     ),
 }
 

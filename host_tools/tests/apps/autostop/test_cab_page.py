@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from branik.apps.autostop.page import serving
+from branik.apps.autostop.page.view import serving
 from branik.base.applications import load_installation
 from branik.web.live.server import PageServer
 

@@ -1,6 +1,6 @@
 """A station as its desk shows it, on real boards or on the virtual bench."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +14,7 @@ from branik.apps.interlocking.page.indications import indications, next_step
 from branik.apps.interlocking.page.operating import Desk
 from branik.apps.interlocking.page.playground import Playground
 from branik.apps.interlocking.site import Station
-from branik.device.bench_file import Place
+from branik.device.bench_file import BenchFile, Place
 from branik.web.live.events import event_rows
 from branik.web.live.server import PageServer
 from branik.web.live.watcher import STALE_S
@@ -119,3 +119,11 @@ def serving_desk(
         page = document(station, view.diagram, playground, server.token)
         stack.enter_context(server.serving_page(view, page, Path(__file__).with_name("static")))
         yield view
+
+
+@contextmanager
+def serving(
+    server: PageServer, site: Station, file: BenchFile | None, interpreter: str | None
+) -> Iterator[Callable[[], None]]:
+    with serving_desk(server, site, {"A": file.A, "B": file.B} if file else None, interpreter) as desk:
+        yield desk.check
