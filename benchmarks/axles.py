@@ -2,8 +2,9 @@
 
 import sys
 
+from branik.apps.counter.allowances import DROP_S
 from branik.apps.counter.exercise import on_every_point
-from branik.apps.counter.judge import DROP_S, judge_run
+from branik.apps.counter.judge import judge_run
 from branik.apps.counter.motion import Wheels
 from branik.apps.counter.run import play
 from branik.apps.counter.scenario import Scenario, Train

@@ -19,3 +19,8 @@ RELAY_WRONG = 35
 """Disturbance (section).
 A section's clear or occupied relay does not follow the vote.
 Check the relay, its voting contacts and its read-back wires."""
+
+CONTACT_STUCK = 36
+"""Fault (output).
+One of this system's voting contacts is welded, or its relay does not pick up.
+Replace that relay, or mend its driver or the wire of its back contact."""

@@ -11,9 +11,10 @@ from counter.messages import (
     SELECTED_MASK,
     SERIAL_AT,
     SERIAL_MASK,
+    VOTES,
 )
 from crossing import keys
-from detection.section import CONDITIONAL, DISTURBED, FORCED, SWEEP
+from detection.section import CONDITIONAL, FORCED, SWEEP
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ class Commands:
         """`of_line` has a bit for each section that is reset only once the train is confirmed complete."""
         self.keys = keys.Keys()
         self.order = 0  # the typed command that the vote passes on
+        self.tried = 0  # a bit for each section whose reset another system may have judged otherwise
         self._sections = sections
         self._of_line = of_line
         self._majority = majority
@@ -62,16 +64,10 @@ class Commands:
             self._carry_out(command, self.keys.selected, events.KEY)
         for partner in self._majority.partners:
             order = partner.link.vote & ORDER_MASK
-            if partner.link.up and order != self._heard[partner.role]:
+            if order != self._heard[partner.role] and partner.link.up:
                 self._heard[partner.role] = order
-                selected = order >> SELECTED_AT & SELECTED_MASK
-                # Each system reads the service key itself, so no faulty partner can order a reset.
-                if (
-                    command := order >> COMMAND_AT & COMMAND_MASK
-                ) >= keys.RESET_FAULTS and self.is_serviced():
-                    self._carry_out(
-                        command, keys.ALL if selected == SELECTED_MASK else selected, events.PARTNER
-                    )
+                if partner.is_with_us or not self._majority.healthy:  # one that is out orders nothing
+                    self._follow(order)
 
     def is_serviced(self) -> bool:
         return self.keys.held & keys.SERVICE != 0
@@ -82,11 +78,20 @@ class Commands:
             return b"turn the service key first"
         if self.order:
             return b"the last command is still on its way to the other systems"
+        for partner in self._majority.partners:
+            if partner.link.up and partner.link.vote & VOTES and not self._majority.healthy:
+                return b"this system is out of the vote: type it at another"
         self._serial = self._serial + 1 & SERIAL_MASK
         self._order_ms = _PASSED_ON_MS
         self.order = command << COMMAND_AT | (selected & SELECTED_MASK) << SELECTED_AT
         self.order |= self._serial << SERIAL_AT
         return self._carry_out(command, selected, events.CONSOLE)
+
+    def _follow(self, order: int) -> None:
+        """Nothing tells a faulty partner's order from a typed one, so it needs the service key here too."""
+        command, selected = order >> COMMAND_AT & COMMAND_MASK, order >> SELECTED_AT & SELECTED_MASK
+        if command >= keys.RESET_FAULTS and self.is_serviced():
+            self._carry_out(command, keys.ALL if selected == SELECTED_MASK else selected, events.PARTNER)
 
     def _carry_out(self, command: int, selected: int, source: int) -> "bytes | None":
         refusal = self._obey(command, selected)
@@ -121,19 +126,15 @@ class Commands:
         refusal = None
         unconfirmed = self._of_line & ~self._confirmed
         done = 0
+        self.tried |= chosen
         for section in self._sections.each:
             bit = chosen & 1 << section.number
             if bit & unconfirmed:
                 refusal = b"confirm first that the train is complete"
             elif bit and section.reset(kind):
-                section.is_learning = False
-                section.entered = 0
                 done |= bit
             elif bit:
                 refusal = b"a head is damped, faulty or not heard, or the last axle was not counted out"
-                if section.state == DISTURBED:  # should both others take the reset, this one follows them
-                    section.is_learning = True
-                    section.distrust()
         if done:
             self._confirmed &= ~done
             self._journal.bump(events.RESET_COUNTERS + kind)

@@ -4,7 +4,7 @@ from micropython import const
 
 from counter.messages import DAMPED, EPOCH_AT, EPOCH_MASK, FALLEN_AT, FAULTY, RISEN_AT, TOTAL_MASK
 from counter.sections import FAR_POINT
-from detection.section import SWEEPING
+from detection.section import CLEAR, SWEEPING
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ class FarPoint:
         self._epoch = _UNKNOWN  # as heard since the line last came up
         self._counted_epoch = _UNKNOWN
         self._word = 0
+        self._entered = 0  # the section's, when the line went down
 
     def hear(self, link: "Link") -> None:
         """Call in each beat of the line."""
@@ -39,7 +40,7 @@ class FarPoint:
     def _cut_off(self) -> None:
         section = self._section
         if not section.is_cut_off:
-            section.is_cut_off = True
+            section.is_cut_off, self._entered = True, section.entered
             if section.state == SWEEPING:  # the totals will not say which way the train went through
                 section.disturb()
             # As under a damped head, the section is not clear and takes no reset.
@@ -48,17 +49,22 @@ class FarPoint:
 
     def _count(self, word: int) -> None:
         section = self._section
+        came = section.is_cut_off and section.entered != self._entered
         owed, section.owed, section.is_cut_off = section.owed, 0, False
         if self._epoch != self._counted_epoch:
             self._counted_epoch = self._epoch
             section.forget()
+            came = True
         else:
-            if came := (word >> self._in_at) - (self._word >> self._in_at) & TOTAL_MASK:
-                section.count(FAR_POINT, came)
-            if left := (word >> self._out_at) - (self._word >> self._out_at) & TOTAL_MASK:
-                section.count(FAR_POINT, -left)
+            if axles := (word >> self._in_at) - (self._word >> self._in_at) & TOTAL_MASK:
+                section.count(FAR_POINT, axles)
+                came = True
+            if axles := (word >> self._out_at) - (self._word >> self._out_at) & TOTAL_MASK:
+                section.count(FAR_POINT, -axles)
         self._word = word
         section.set_faulty(_BIT, word & FAULTY != 0)
         section.release(_BIT, -owed)
+        if came and section.state != CLEAR:  # totals do not say in which order the axles came and went
+            section.take_last_axle_as_inbound()
         if word & DAMPED:
             section.touch(_BIT)

@@ -5,6 +5,7 @@ from vital import messages
 
 VOTE = messages.VOTE.extended()
 BARS = VOTE.flag("bars_receiver")
+VOTES = VOTE.flag("votes")  # it is half of a whole pair
 # These two have a bit for each section. A system abstains where it does not know the count.
 CLEAR_AT, SECTIONS_MASK = VOTE.number("clear", 6)
 ABSTAINS_AT, _ = VOTE.number("abstains", 6)
@@ -16,7 +17,8 @@ ORDER_MASK = (SERIAL_MASK + 1 << SERIAL_AT) - (1 << COMMAND_AT)
 BEAT_AT, BEAT_MASK = VOTE.number("beat", 5)  # counts cycles; monitors know the application by it
 
 PAGE = messages.PAGE.extended()
-# Page n tells of sections 2n and 2n + 1.
+# Page n tells of sections 2n and 2n + 1. With a line, a last page has `counter.tally` in their place.
+TALLY_PAGE = 3
 PAGE_AT, PAGE_MASK = PAGE.number("page", 2)
 FIRST_AT, _ = PAGE.number("first_state", 2, STATES)
 PAGE.number("first_axles", 11)

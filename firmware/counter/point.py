@@ -1,5 +1,6 @@
 """A counting point: takes the detector's news to its sections, and keeps totals for another unit."""
 
+import micropython
 from micropython import const
 
 from counter.messages import DAMPED, EPOCH_AT, EPOCH_MASK, FALLEN_AT, FAULTY, RISEN_AT, TOTAL_MASK
@@ -19,11 +20,12 @@ class Point:
         self._number = number
         self._bit = 1 << number
         self._bounds = bounds
-        self._risen = self._fallen = 0
+        self.risen = self.fallen = 0
         self._faulty = 0
+        self._has_missed = False  # since the last wheel that it counted
 
     def totals(self) -> int:
-        word = self._risen << RISEN_AT | self._fallen << FALLEN_AT | self.damped | self._faulty
+        word = self.risen << RISEN_AT | self.fallen << FALLEN_AT | self.damped | self._faulty
         return word | (self.epoch & EPOCH_MASK) << EPOCH_AT
 
     def touched(self, direction: int) -> None:
@@ -34,12 +36,14 @@ class Point:
         for section, _ in self._bounds:
             section.touch(self._bit)
 
+    @micropython.native
     def passed(self, direction: int, speed_mms: int) -> None:
         self.damped = 0
+        self._has_missed = False
         if direction > 0:
-            self._risen = self._risen + 1 & TOTAL_MASK
+            self.risen = self.risen + 1 & TOTAL_MASK
         else:
-            self._fallen = self._fallen + 1 & TOTAL_MASK
+            self.fallen = self.fallen + 1 & TOTAL_MASK
         number = self._number
         for section, inwards in self._bounds:
             section.count(number, direction * inwards)
@@ -56,12 +60,21 @@ class Point:
             section.release(self._bit, 0)
 
     def miscounted(self) -> None:
+        self._has_missed = True
         self.epoch = self.epoch + 1 & _WHOLE_EPOCH
         for section, _ in self._bounds:
             section.disturb()
+
+    def give_up(self) -> None:
+        """Its totals are in doubt, and so is every count that they went into."""
+        self.miscounted()
+        for section, _ in self._bounds:
+            section.forget()
 
     def failed(self, is_faulty: bool) -> None:
         self._faulty = FAULTY if is_faulty else 0
         self.epoch = self.epoch + 1 & _WHOLE_EPOCH
         for section, _ in self._bounds:
             section.set_faulty(self._bit, is_faulty)
+            if self._has_missed:  # with both heads blind, axles may have come in until this moment
+                section.disturb()

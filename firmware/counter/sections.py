@@ -1,10 +1,11 @@
 """The unit's sections: their counts as the other systems hear them, and the record of each passage."""
 
+import micropython
 from micropython import const
 
 from counter import events
 from detection.causes import SECTION_DISTURBED
-from detection.section import CLEAR, DISTURBED, FORCED, Section
+from detection.section import CLEAR, DISTURBED, FORCED, SWEEP, SWEEPING, Section
 from vital.bits import lowest_bit
 
 TYPE_CHECKING = const(False)
@@ -20,22 +21,27 @@ _ENTERED_MASK = const(0xFFFFFF)
 
 
 class CountedSection(Section):
-    def __init__(self, number: int, on_change: "Callable[[Section], None]") -> None:
+    def __init__(self, number: int, points: int, on_change: "Callable[[Section], None]") -> None:
         super().__init__(number, on_change)
+        self.is_dead_end = points == 1
+        self.is_plain = points == 2
         self.is_learning = True  # its state is unknown here, and may be taken from both other systems
         self.is_cut_off = False  # its far point is not heard
         self.owed = 0  # axles that have left meanwhile, and may have come in by that point
         self.entered = 0  # since it was last clear
         self.came_by = self.left_by = 0  # points
-        self.direction = 0  # of the last axle: 1 in, -1 out
+        self.direction = 0  # of the last axle: 1 in, -1 out, 0 not known
 
+    @micropython.native
     def count(self, point: int, axles: int) -> None:
         """So many have come in by that point, or if negative, gone out."""
         if axles > 0:
-            if not self.entered:
+            if not (self.entered and self.axles):
                 self.came_by = point
             self.entered = self.entered + axles & _ENTERED_MASK
             self.direction = 1
+            if self.state == SWEEPING and point != self.came_by:
+                self.distrust()  # two moves that each back out would pass for one that ran through
         else:
             self.left_by = point
             self.direction = -1
@@ -48,29 +54,43 @@ class CountedSection(Section):
         self.is_learning = True
         self.disturb()
 
+    def take_last_axle_as_inbound(self) -> None:
+        """The stricter case, where the order of the last axles is not known."""
+        state = self.state
+        self.disturb()
+        self.state, self.direction = state, 0
+
+    def reset(self, kind: int) -> bool:
+        # A sweep runs past whatever stands on another leg, or further along a dead end.
+        if kind == SWEEP and not self.is_plain and self.axles and self.direction >= 0:
+            return False
+        if not Section.reset(self, kind):
+            return False
+        self.is_learning = False
+        self.entered = 0
+        return True
+
     def learn(self, axles: int) -> bool:
         """Refused while a head is damped or faulty. The last axle counts as inbound, the stricter case."""
         if not self.reset(FORCED):
             return False
         self.release(0, axles)
-        self.is_learning = False
-        self.entered = 0
+        self.direction = 0
         return True
 
 
 class Sections:
-    def __init__(self, dead_ends: "list[int]", alarms: "Alarms", journal: "Journal") -> None:
-        """`dead_ends` has 1 or 0 for each section."""
-        self.each = tuple(CountedSection(number, self._note) for number in range(len(dead_ends)))
-        for section in self.each:
-            section.is_dead_end = dead_ends[section.number] == 1
+    def __init__(self, points: "list[int]", alarms: "Alarms", journal: "Journal") -> None:
+        """`points` has how many bound each section."""
+        self.each = tuple(CountedSection(number, own, self._note) for number, own in enumerate(points))
         self.values = [0] * MOST_SECTIONS  # state and axles, as a page has them
         self.clear = self.abstains = 0  # a bit for each
         self._alarms = alarms
         self._journal = journal
         self._disturbed = 0
-        self._changed = (1 << len(dead_ends)) - 1
+        self._changed = (1 << len(points)) - 1
 
+    @micropython.native
     def settle(self) -> int:
         """Takes in all that has happened since the last call. Gives a bit for each section concerned."""
         changed, self._changed = self._changed, 0
@@ -82,9 +102,11 @@ class Sections:
             self._alarms.report(SECTION_DISTURBED, lowest_bit(self._disturbed))
         return changed
 
+    @micropython.native
     def _note(self, section: Section) -> None:
         self._changed |= 1 << section.number
 
+    @micropython.native
     def _publish(self, section: CountedSection) -> None:
         number, state = section.number, section.state
         bit = 1 << number

@@ -16,7 +16,7 @@ class Comparison:
     def __init__(self, size: int) -> None:
         self.own = [0] * size
         self._now_ms = 0
-        self._changed_ms = [0] * size
+        self.changed_ms = [0] * size
         self._differs_since_ms = [_AGREED] * size
 
     def step(self, elapsed_ms: int) -> None:
@@ -25,13 +25,13 @@ class Comparison:
     def set(self, index: int, value: int) -> None:
         if value != self.own[index]:
             self.own[index] = value
-            self._changed_ms[index] = self._now_ms
+            self.changed_ms[index] = self._now_ms
 
     def disagrees(self, index: int, heard: int) -> bool:
         now_ms = self._now_ms
-        is_settled = now_ms - self._changed_ms[index] & _CLOCK_MASK >= _SETTLED_MS
+        is_settled = now_ms - self.changed_ms[index] & _CLOCK_MASK >= _SETTLED_MS
         if is_settled:
-            self._changed_ms[index] = now_ms - _SETTLED_MS  # so that the clock cannot wrap past it
+            self.changed_ms[index] = now_ms - _SETTLED_MS  # so that the clock cannot wrap past it
         if heard == self.own[index]:
             self._differs_since_ms[index] = _AGREED
             return False

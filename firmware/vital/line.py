@@ -49,11 +49,12 @@ class Line:
         self._page = memoryview(self._sent)[_FRAME_BYTES + 1 :]
         self._sent[0] = (VOTE_ID | end) ^ _MARKING
 
-    def receive(self, elapsed_ms: int) -> None:
+    def receive(self, elapsed_ms: int, first_bus: int = 0) -> None:
+        """To spread the work, `listen` to the lines before `first_bus` earlier in the beat."""
         link = self.link
         link.begin_cycle(elapsed_ms)
-        for bus in range(BUSES):
-            self._listen(bus)
+        for bus in range(first_bus, BUSES):
+            self.listen(bus)
         link.judge(elapsed_ms)
         if not link.up:
             self._alarms.report(causes.LINK_LOST, self._number)
@@ -81,7 +82,7 @@ class Line:
         for uart in self._uarts:
             uart.write(self._sent)
 
-    def _listen(self, bus: int) -> None:
+    def listen(self, bus: int) -> None:
         uart = self._uarts[bus]
         heard = self._heard
         waiting = uart.waiting()

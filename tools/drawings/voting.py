@@ -11,7 +11,7 @@ _LEFT, _STEP, _TOP, _ROW = 2.0, 2.8, 3.6, 2.2
 
 
 def contacts(bench: Bench) -> Sheet:
-    sheet = Sheet(bench, "Voting contacts of the axle counter: the clear relay of section 0", 24, 13.5)
+    sheet = Sheet(bench, "Voting contacts of the axle counter: the clear relay of section 0", 24, 14)
     outputs = board().lines("outputs")
     ends = []
     for row, (one, other) in enumerate(RING.values()):
@@ -38,6 +38,8 @@ def contacts(bench: Bench) -> Sheet:
     sheet.text(
         (_LEFT, ends[-1][1] + 2),
         "Each contact is a front contact of the relay on that system's output, whose number is in brackets.\n"
+        "That relay is force-guided, and follows within 80 ms. "
+        "Its system reads a back contact, here at contact.back.clear.0.\n"
         "The three feeds serve all twelve voted relays. The diodes keep one feed from reaching another.\n"
         f"A voted relay must take at least {board().values.pick_up_ms} ms to pick up. "
         "Each system reads a front contact of it, here at relay.clear.0.\n"

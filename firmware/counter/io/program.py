@@ -1,8 +1,10 @@
 """The counter's program: joins the board's wires and the line to the deciding code."""
 
+import micropython
 from micropython import const
 
 from counter import causes
+from counter.contacts import ContactCheck
 from counter.messages import BARS, POINT_AT, RISING, SPEED_AT, WHEEL_ID
 from counter.unit import Unit
 from crossing.keys import RESET_FAULTS, SERVICE
@@ -10,6 +12,7 @@ from detection.detector import Detector
 from detection.points import WAITING
 from detection.sampler_check import SamplerCheck
 from vital.io.majority_start import join
+from vital.link import NO_PAGE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -40,6 +43,9 @@ class Program:
         self._selector = chain.inputs("select.0", 5)
         self._relays = chain.inputs("relay.clear.0", 16)
         self._contacts = chain.outputs("healthy", 24)
+        self._back_contacts = chain.inputs("contact.back.with.A", 22)
+        self._contact_check = ContactCheck(table["contacts"] & ~(4 << system.role), system.alarms)
+        self._driven = 0
 
     def step(self, elapsed_ms: int) -> None:
         unit, majority = self.unit, self.majority
@@ -49,13 +55,15 @@ class Program:
         # A broken chain may read as keys that nobody turned. The service key follows the six commands.
         keys = self._keys.get() if self.system.chain_is_whole else 0
         unit.commands.keys.sense((keys & 63) << RESET_FAULTS | (keys >> 6) * SERVICE, self._selector.get())
+        self._contact_check.step(self._driven, self._back_contacts.get() << 2, elapsed_ms)
         relays = self._relays.get()
         unit.read_back(relays & 255, relays >> 8, elapsed_ms)
         unit.decide(self.detector.points.queue[WAITING] != 0, elapsed_ms)
         self.vote = unit.vote
         # In the order of boards/counter.toml.
         own = majority.healthy | (self.system.alarms.disturbances > 0) << 1 | majority.whole << 2
-        self._contacts.set(own | unit.clear << 8 | unit.occupied << 16)
+        self._driven = own | unit.clear << 8 | unit.occupied << 16
+        self._contacts.set(self._driven)
 
     def use_spare_time(self) -> None:
         """Nothing waits for it."""
@@ -69,17 +77,24 @@ class Program:
         self.detector.step(written, is_sound)
 
     def _use_line(self, line: "Line", elapsed_ms: int) -> None:
-        """It beats in every second cycle."""
+        """It beats in every second cycle. Each of the two cycles reads one of its serial lines."""
+        link = line.link
         self._unheard_ms += elapsed_ms
         if self.system.cycles & 1:
             if self.majority.healthy:  # one that is voted out here must not vote in the far unit either
                 line.send(self._sent_point.totals(), self._sent_point.epoch)
+            link.page = NO_PAGE
+            line.listen(0)
             return
-        line.receive(self._unheard_ms)
+        earlier_page = link.page
+        line.receive(self._unheard_ms, 1)
+        if link.page == NO_PAGE:
+            link.page = earlier_page
         self._unheard_ms = 0
         if self.unit.far_point:
-            self.unit.far_point.hear(line.link)
+            self.unit.far_point.hear(link)
 
+    @micropython.native
     def _announce(self, point: int, rising: int, speed_mms: int, age_ms: int) -> None:
         self._announcer.announce(
             WHEEL_ID, point << POINT_AT | speed_mms << SPEED_AT | RISING * rising, age_ms

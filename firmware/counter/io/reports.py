@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from vital.io.image import Table
 
 _STATUS = (b"healthy", b"first_fault", b"disturbance", b"service_key")
-_DIRECTIONS = (b"none", b"in", b"out")
+_DIRECTIONS = (b"unknown", b"in", b"out")
 _COUNTERS = platform_events.COUNTERS + events.COUNTERS
 # In the order of their keys.
 _COMMANDS = (
@@ -103,7 +103,8 @@ class Reports:
     def _member(self, out: "Writer", role: int) -> None:
         majority = self._program.majority
         self._names["system"].show(out, b"system", role)
-        out.flag(b"votes", majority.healthy if role == self._system.role else majority.whole >> role & 1)
+        votes = majority.healthy if role == self._system.role else majority.whole >> role & 1
+        out.text(b"state", b"votes" if votes else b"out")
 
     def _head(self, out: "Writer", index: int) -> None:
         detector = self._program.detector

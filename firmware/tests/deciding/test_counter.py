@@ -12,7 +12,8 @@ from counter.sections import FAR_POINT, CountedSection
 from counters import ALL, PLAIN, SIDING, TURNOUT, Counter, showing, site
 from crossing import keys
 from detection.causes import SECTION_DISTURBED
-from detection.section import CLEAR, DISTURBED, FORCED, OCCUPIED, SWEEP
+from detection.section import CLEAR, CONDITIONAL, DISTURBED, FORCED, OCCUPIED, SWEEP
+from vital.messages import FAULT
 
 
 def disturb(counter, point):
@@ -129,6 +130,83 @@ def test_a_faulty_system_cannot_order_a_reset_without_the_key():
     assert counter.relays == showing(ALL - PLAIN)
 
 
+def test_a_system_that_is_out_orders_nothing_even_under_the_key():
+    counter = Counter()
+    counter.held = keys.SERVICE
+    counter.hold(keys.SERVICE)
+    counter.wheels(0, 2, only="AC")
+    counter.run(600)
+    a, b, _ = counter.systems
+    assert b"out of the vote" in b.unit.commands.typed(keys.RESET_FAULTS, keys.ALL)
+    for command in (keys.RESET_FAULTS, keys.ARM_FORCED_RESET, keys.RESET_SECTION_FORCED):
+        order = command << messages.COMMAND_AT | 1 << messages.SELECTED_AT
+        b.lie = lambda vote, page, order=order: (vote & ~FAULT | order, page)
+        counter.run(200)
+    assert (counter.relays, a.majority.whole) == (showing(ALL - PLAIN), 4)
+    b.lie = lambda vote, page: (vote, page)
+    assert a.unit.commands.typed(keys.RESET_FAULTS, keys.ALL) is None
+    counter.run(200)
+    assert counter.healthy() == "ABC"
+
+
+@pytest.mark.parametrize(("learnt", "clear"), [([1], ALL), ([0, 2], ALL - PLAIN)])
+def test_the_system_that_alone_takes_or_refuses_a_reset_follows_the_others_and_stays_in(learnt, clear):
+    counter = Counter()
+    counter.wheels(0, 2)
+    counter.wheels(1, 1)
+    counter.wheels(2, 1)
+    for role in learnt:
+        counter.systems[role].sections[0].learn(1)
+    counter.turn(keys.RESET_SECTION, 1)
+    counter.run(1000)
+    assert (counter.relays, [one.majority.whole for one in counter.systems]) == (showing(clear), [6, 5, 3])
+    assert len({one.sections[0].axles for one in counter.systems}) == 1
+
+
+def test_once_all_agree_that_a_section_is_clear_its_reset_excuses_nobody():
+    counter = Counter()
+    counter.systems[0].sections[0].count(0, 1)
+    counter.run(320)
+    assert counter.healthy() == "BC"
+
+
+def test_a_conditional_reset_waits_for_an_axle_to_leave_after_a_point_was_wholly_blind():
+    section = CountedSection(0, 2, lambda section: None)
+    dead, other = Point(0, [(section, 1)], 0), Point(1, [(section, -1)], 0)
+    section.reset(FORCED)
+    for is_blind in (False, True, False):
+        roll(dead, 2 * is_blind)
+        if is_blind:
+            dead.miscounted()
+        dead.failed(True)
+        roll(other, is_blind)
+        dead.failed(False)
+        assert section.reset(CONDITIONAL) != is_blind
+        roll(dead, 1)
+        roll(other, 1)
+
+
+@pytest.mark.parametrize(
+    ("points", "counts", "is_taken"),
+    [(2, [1], True), (1, [1], False), (3, [1], False), (3, [2, -1], True), (3, [], True), (3, None, False)],
+)
+def test_only_plain_track_takes_a_sweep_over_axles_that_came_in_last(points, counts, is_taken):
+    section = CountedSection(0, points, lambda section: None)
+    section.learn(counts is None)
+    for axles in counts or ():
+        section.count(0, axles)
+    assert section.reset(SWEEP) == is_taken
+
+
+@pytest.mark.parametrize(("entries", "after"), [((1, 1), CLEAR), ((1, 0), DISTURBED), ((1, 2), DISTURBED)])
+def test_two_moves_that_come_in_by_different_points_are_no_sweep(entries, after):
+    section = CountedSection(0, 3, lambda section: None)
+    section.reset(SWEEP)
+    for point, axles in ((entries[0], 1), (entries[1], 1), (1, -1), (0, -1)):
+        section.count(point, axles)
+    assert section.state == after
+
+
 def test_a_system_that_alone_must_refuse_a_reset_follows_the_two_that_take_it():
     counter = Counter()
     counter.restart(2)
@@ -179,7 +257,7 @@ class Block:
     """A section between a point of this unit, which leads in, and one of another."""
 
     def __init__(self, far_inwards=-1):
-        self.section = CountedSection(0, lambda section: None)
+        self.section = CountedSection(0, 2, lambda section: None)
         self.near, self.far = Point(0, [(self.section, 1)], 0), Point(0, [], 500)
         self._far_point = FarPoint(self.section, far_inwards)
         self.beat()
@@ -225,6 +303,39 @@ def test_a_gap_in_the_line_loses_no_axle_even_of_a_train_that_ran_right_through(
     roll(block.near, -left)
     assert block.beat(up=False) == block.beat(has_page=False) == (OCCUPIED, 0)
     assert block.beat()[0] == after
+
+
+@pytest.mark.parametrize(
+    ("in_the_gap", "is_taken"),
+    [
+        ([("far", 1)], True),
+        ([("near", -1)], True),
+        ([("far", 1), ("near", 1)], False),
+        ([("near", -1), ("near", 1)], False),
+        ([("near", -1), ("far", -1)], False),
+        ([("near", -1), ("far", 0)], False),
+        ([("near", 1), ("far", 3)], True),
+    ],
+)
+def test_after_a_gap_the_last_axle_counts_as_inbound_if_any_came_in_and_some_remain(in_the_gap, is_taken):
+    block = Block()
+    roll(block.near, 2)
+    block.beat(up=False)
+    for end, count in in_the_gap:
+        roll(getattr(block, end), count) if count else block.far.miscounted()
+    state, _ = block.beat()
+    assert block.section.direction == -is_taken
+    assert (state == DISTURBED, block.section.reset(CONDITIONAL)) == (count == 0, is_taken)
+
+
+def test_an_axle_that_came_before_the_gap_does_not_hide_one_that_leaves_after_it():
+    block = Block()
+    block.beat(up=False)
+    block.beat()
+    roll(block.near, 2)
+    roll(block.far, 1)
+    assert block.beat() == (OCCUPIED, 1)
+    assert block.section.reset(CONDITIONAL)
 
 
 @pytest.mark.parametrize("doubt", ["restart", "miscount", "sweep"])

@@ -6,6 +6,7 @@ import pytest
 
 from counter import causes, events, messages
 from counter.commands import CONFIRM_COMPLETE, Commands
+from counter.contacts import ContactCheck
 from counter.cross_check import CrossCheck, Learner
 from counter.far_point import FarPoint
 from counter.point import Point
@@ -39,7 +40,7 @@ def majority_of_c():
 
 def sections_of(count=6, is_known=True):
     journal = Journal()
-    sections = Sections([0] * count, Reports(), journal)
+    sections = Sections([2] * count, Reports(), journal)
     sections.settle()
     for section in sections.each * is_known:
         section.learn(0)
@@ -108,7 +109,7 @@ def test_the_totals_word():
 
 
 def test_a_section_begins_unknown_and_is_journalled_once_for_each_state():
-    fresh = Sections([0, 0], Reports(), Journal())
+    fresh = Sections([2, 2], Reports(), Journal())
     assert (fresh.clear, fresh.abstains, fresh.each[0].owed, fresh.settle()) == (0, 0, 0, 3)
     sections, journal = sections_of(2, is_known=False)
     assert (sections.values, sections.clear, sections.abstains) == ([DISTURBED] * 2 + [0] * 4, 0, 3)
@@ -212,7 +213,7 @@ def test_a_reset_takes_the_chosen_sections_alone_and_is_counted_if_any_took_it()
     each[5].disturb()
     board.sections.settle()
     assert board.type(keys.RESET_SECTION_SWEEP)
-    assert (board.sections.settle(), board.sections.abstains, board.journal.counters) == (32, 32, {})
+    assert (board.sections.settle(), board.commands.tried, board.journal.counters) == (0, 32, {})
     each[1].count(0, 3)
     each[1].forget()
     assert board.type(keys.RESET_SECTION_SWEEP, 2) is None
@@ -228,16 +229,16 @@ def page(number, first=0, second=0):
 def checked(check, link, cycles=14, quiet=0, **heard):
     vars(link).update(heard)
     for _ in range(cycles):
-        check.step(0, quiet, 20)
+        check.step(0, quiet, 0, 20)
 
 
 @pytest.mark.parametrize("number", range(6))
 def test_each_section_is_compared_by_its_count_and_by_its_state(number):
     sections, _ = sections_of()
     partner, bit = Partner(0, Pair()), 1 << number
-    check, link, clear = CrossCheck(partner, sections, 0b100000), partner.link, 63 << messages.CLEAR_AT
+    check, link, clear = CrossCheck(partner, sections, 0b100000, []), partner.link, 63 << messages.CLEAR_AT
     assert check.teaches == 0
-    check.step(63, 0, 20)
+    check.step(63, 0, 0, 20)
     found = [partner.differs]
     for heard in (
         {"vote": clear, "page": page(number // 2, *(0, 4)[1 - number % 2 :])},
@@ -255,7 +256,7 @@ def test_each_section_is_compared_by_its_count_and_by_its_state(number):
 def test_a_partner_teaches_only_what_it_said_in_a_quiet_time_and_knows():
     sections, _ = sections_of(is_known=False)
     partner = Partner(0, Pair())
-    check, found = CrossCheck(partner, sections, 0), []
+    check, found = CrossCheck(partner, sections, 0, []), []
     for quiet, heard in (
         (0b000011, {"page": page(0, 5, 9)}),
         (0b001111, {"page": page(1), "vote": 4 << messages.ABSTAINS_AT}),
@@ -279,7 +280,13 @@ def test_a_section_is_quiet_240_ms_after_its_last_wheel():
 
 def unit_of(far_bound=()):
     majority, alarms, journal = majority_of_c()
-    table = {"dead_ends": [0] * 6, "bounds": [[[1, 1]]], "far_bound": far_bound, "of_line": 0}
+    table = {
+        "section_points": [2] * 6,
+        "bounds": [[[1, 1]]],
+        "far_bound": far_bound,
+        "of_line": 0,
+        "tallied_points": [],
+    }
     unit = Unit(table, majority, 0, alarms, journal)
     assert (unit.clear, unit.occupied, unit.vote) == (0, 0, 0)
     unit.sections.settle()
@@ -299,7 +306,7 @@ def test_the_vote_beats_and_the_pages_go_round():
     unit.decide(False, 20)
     values = [OCCUPIED | axles << 2 for axles in range(1, 7)]
     assert [unit.next_page() for _ in range(4)] == [page(n, *values[2 * n : 2 * n + 2]) for n in (0, 1, 2, 0)]
-    assert unit.vote == 2 << messages.BEAT_AT
+    assert unit.vote == 2 << messages.BEAT_AT | messages.VOTES
 
 
 def test_clear_needs_a_partner_that_is_with_us_and_may_lag_at_a_far_point():
@@ -405,3 +412,43 @@ def test_without_a_far_point_the_first_section_is_compared_by_its_state_too():
     for _ in range(12):
         unit.decide(False, 20)
     assert majority.whole == 2
+
+
+@pytest.mark.parametrize(("driven", "picked_up"), [(0b0010, 0b1011), (0b1010, 0b0010)])
+def test_a_voting_contact_that_does_not_follow_for_100_ms_is_a_fault(driven, picked_up):
+    alarms = Alarms(Journal(), [])
+    check = ContactCheck(0b1110, alarms)
+    for wrong, elapsed_ms in ((6, 99), (6, 1), (4, 50), (2, 50), (0, 0)):
+        check.step(wrong, 0, elapsed_ms)
+    for elapsed_ms in (100, 99):
+        check.step(driven, picked_up, elapsed_ms)
+    assert not alarms.first_fault
+    check.step(driven, picked_up, 1)
+    assert (alarms.first_fault, alarms.details[causes.CONTACT_STUCK]) == (causes.CONTACT_STUCK, 3)
+
+
+def test_a_partner_is_named_once_it_has_lacked_a_count_for_100_ms():
+    unit, majority, alarms = unit_of()
+    link = majority.partners[1].link
+    for abstains, elapsed_ms in ((4, 99), (0, 20), (4, 99)):
+        link.vote = (63 ^ abstains) << messages.CLEAR_AT | abstains << messages.ABSTAINS_AT
+        unit.decide(False, elapsed_ms)
+    assert not alarms.persists(OUT)
+    unit.decide(False, 1)
+    assert (alarms.persists(OUT), alarms.details[OUT]) == (True, 1)
+
+
+def test_a_blameless_difference_bars_only_after_400_ms():
+    sections, _ = sections_of()
+    partner = Partner(0, Pair())
+    check, link = CrossCheck(partner, sections, 0, []), partner.link
+    assert check.doubts == 0
+    for _ in range(2):
+        checked(check, link, up=True, vote=0b111100 << messages.CLEAR_AT)
+        found = []
+        for elapsed_ms in (399, 1, 0):
+            check.step(0, 0, 0b110, elapsed_ms)
+            found.append((partner.differs, check.doubts))
+        assert found == [(1, 2), (1, 2), (3, 2)]
+        checked(check, link, up=False)
+        assert check.doubts == 0

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from branik.apps.counter.scenario import Scenario
     from branik.apps.counter.table import Board
     from branik.apps.shared.run import Progress
+    from branik.apps.shared.serving import Served
     from branik.bench.pair import SimulatedPair
     from branik.bench.stand import Stand
     from branik.device.bench_file import BenchFile
@@ -60,9 +61,9 @@ class AxleCounter(Application[CounterSite, "Scenario"]):
         return DIALECT
 
     def can_wording(self) -> "Wording":
-        from branik.apps.shared.frames import COUNTING
+        from branik.apps.counter.frames import WORDING
 
-        return COUNTING
+        return WORDING
 
     def figures(self, site: CounterSite) -> dict[str, Any]:
         from branik.apps.counter.check import figures
@@ -88,6 +89,13 @@ class AxleCounter(Application[CounterSite, "Scenario"]):
         from branik.apps.counter.run import judged_run
 
         return judged_run(scenario, options, progress)
+
+    def serve(
+        self, site: CounterSite | None, first: "Scenario | None", uses_ptys: bool, interpreter: str | None
+    ) -> AbstractContextManager["Served"]:
+        from branik.apps.counter.serve import serving
+
+        return serving(site, first, uses_ptys, interpreter)
 
     def serve_page(
         self, server: "PageServer", site: CounterSite, file: "BenchFile | None", interpreter: str | None

@@ -16,7 +16,7 @@ def figures(site: CounterSite) -> dict[str, Any]:
             "bounds": section.bounds,
             "outputs": [f"clear.{number}", f"occupied.{number}"],
             "selector": number + 1,
-            "needs_confirmation": section.line or site.spans(section),
+            "needs_confirmation": site.is_of_line(section),
         }
         for number, section in enumerate(site.section)
     ]

@@ -27,6 +27,7 @@ FAULT_KINDS = {
     **PLATFORM_FAULTS,
     **{name: kind for name, kind in LINE_FAULTS.items() if name != "line_crossed"},
     "far_power_off": FaultKind("far system", "That system of the unit at the line's other end has no power."),
+    "far_blind": FaultKind("far system", "That system of the far unit sees no wheel."),
 }
 
 
@@ -34,7 +35,7 @@ def targets(site: CounterSite, target: str) -> list[str]:
     systems = site.system_names()
     match target:
         case "head":
-            return site.heads()
+            return site.heads() + site.far_heads()
         case "head's channel":
             return [f"{system}.head.{head}" for system in systems for head in site.heads()]
         case "system's point":

@@ -43,6 +43,16 @@ class Wheels:
         )
         return merge([*between, *(span for point in section.inwards for span in self.on_point(point))], 1e-9)
 
+    def passages(self, section: Section) -> list[tuple[float, str, int]]:
+        """Each axle's time at one of its points, that point, and 1 if it came in or -1 if it went out."""
+        return sorted(
+            (end, point, inwards if motion.speed_kmh(end) > 0 else -inwards)
+            for train, motion in self.trains
+            for point, at_m in train.passes_m
+            if (inwards := section.inwards.get(point))
+            for _, end in motion.axles_in(at_m - 1e-4, at_m + 1e-4)
+        )
+
     def unseen_until_s(self, section: Section) -> float:
         """A train that starts within it was never counted in. Gives when the last such has gone, or 0."""
         return max(

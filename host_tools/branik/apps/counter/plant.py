@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import groupby
+from itertools import groupby, product
 
 from branik.apps.counter.faults import SIGHT_FAULTS
 from branik.apps.counter.motion import Wheels
 from branik.apps.counter.scenario import Fault, Scenario
 from branik.apps.counter.site import CounterSite
-from branik.apps.counter.table import board
+from branik.apps.counter.table import board, voting_contacts
 from branik.apps.shared.faults import HEAD_FAULTS
 from branik.apps.shared.scenario import KEY_S
 from branik.base import firmware_modules
@@ -23,6 +23,7 @@ from branik.bench.cable import Cable
 from branik.bench.faults import LINE_FAULTS
 from branik.bench.pair import SimulatedPair
 from branik.bench.stand import Stand
+from branik.bench.terminals import Terminals
 from branik.diagnostics.canbus.definitions import by_id
 
 _messages = firmware_modules.load("counter.messages")
@@ -30,6 +31,7 @@ _ALL: int = firmware_modules.load("crossing.keys").ALL
 _STATES = ("clear", "occupied", "disturbed", "disturbed")  # the last waits for its sweep
 _KEYS = {
     "reset_faults": ["reset_faults"],
+    "far_reset_faults": ["reset_faults"],
     "reset_section": ["reset_section"],
     "reset_section_sweep": ["reset_sweep"],
     "reset_section_forced": ["reset_arm", "reset_forced"],
@@ -70,10 +72,14 @@ class Plant:
         self._ids = by_id(site.application)
         self.pair.terminals.on_outputs.append(self._follow_contacts)
         stand.on_frame.append(self._hear)
+        for pair in filter(None, (self.pair, self.far)):
+            pair.terminals.on_outputs.append(
+                partial(_move_back_contacts, pair.terminals, voting_contacts(site))
+            )
         self._follow_contacts()
 
     def commission(self) -> None:
-        """By its keys. Time 0 follows."""
+        """By its keys."""
         stand = self.stand
         for pair in filter(None, (self.pair, self.far)):
             stand.wait_for_boot(pair)
@@ -82,7 +88,7 @@ class Plant:
         if self.far:
             self._turn(self.far, "reset_faults", stand.now_s)
             stand.run_for(_LINE_COMES_UP_S)
-        if any(section.line or self.site.spans(section) for section in self.site.section):
+        if any(map(self.site.is_of_line, self.site.section)):
             self.command(stand.now_s, "confirm_complete", "all")
         stand.run_until(self.command(stand.now_s, "reset_section_forced", "all") + KEY_S + _BETWEEN_KEYS_S)
         at_rest = {f"clear.{name}": True for name in self.site.section_names()} | {"disturbance": False}
@@ -95,6 +101,8 @@ class Plant:
         self._trace = Trace(stand.name, stand.runtime, {name: [(0.0, now)] for name, now in self.now.items()})
 
     def start(self, scenario: Scenario) -> None:
+        """Time 0 follows."""
+        self.zero_s = self.stand.now_s + _LEAD_S
         self.roll(scenario, self.zero_s)
         for fault in scenario.fault:
             self.switch(fault.kind, fault.target, self.zero_s + fault.at_s, True)
@@ -124,7 +132,7 @@ class Plant:
         for bit in range(_ALL.bit_length()):
             self.stand.at(at_s, partial(self.pair.terminals.set, f"select.{bit}", bool(selected >> bit & 1)))
         for key in _KEYS[do]:
-            self._turn(self.pair, key, at_s)
+            self._turn(self.far if self.far and do.startswith("far_") else self.pair, key, at_s)
             at_s += KEY_S
         self._keys_free_s = at_s + _BETWEEN_KEYS_S
         return at_s - KEY_S
@@ -139,19 +147,19 @@ class Plant:
         elif kind == "contacts_welded":
             for line in (line for line in board().lines("outputs") if "." in line):
                 self.pair.sabotage(time_us, "relay_welded", f"{target}.{line}", is_on)
-        elif kind not in HEAD_FAULTS | SIGHT_FAULTS:
+        elif kind not in (*HEAD_FAULTS, *SIGHT_FAULTS, "far_blind"):
             self.pair.sabotage(time_us, kind, target, is_on)
 
     def roll(self, scenario: Scenario, zero_s: float) -> None:
         """Plans what each system's heads carry."""
         wheels = Wheels(scenario)
-        for pair, site, faults in (
-            (self.pair, self.site, scenario.fault),
-            *([(self.far, self.site.far_unit(), [])] if self.far else ()),
+        for pair, site, blind in (
+            (self.pair, self.site, "blind"),
+            *([(self.far, self.site.far_unit(), "far_blind")] if self.far else ()),
         ):
             pulses = {head: wheels.on_head(head) for head in site.heads()}
             for system in pair.systems:
-                seen = [_as_seen(system, head, own, faults) for head, own in pulses.items()]
+                seen = [_as_seen(system, head, own, scenario.fault, blind) for head, own in pulses.items()]
                 for name in ("damped", "open", "shorted"):
                     for t, mask in _masks([head[name] for head in seen]):
                         if t <= scenario.duration_s:
@@ -223,14 +231,22 @@ class Plant:
                 self._note(f"section.{section}", state)
 
 
-def _as_seen(system: str, head: str, pulses: list[Span], faults: Sequence[Fault]) -> dict[str, list[Span]]:
-    """When one system finds a head damped, open and shorted."""
+def _move_back_contacts(terminals: Terminals, lines: list[str]) -> None:
+    """A force-guided relay's back contact is open for as long as a front contact is closed."""
+    for system, line in product(terminals.systems, lines):
+        terminals.set(f"contact.back.{line}", terminals.is_on(line, system), system)
+
+
+def _as_seen(
+    system: str, head: str, pulses: list[Span], faults: Sequence[Fault], blind: str
+) -> dict[str, list[Span]]:
+    """When one system finds a head damped, open and shorted. `blind` is that fault's kind in its unit."""
     point, _, side = head.partition(".")
     spans: dict[str, list[Span]] = defaultdict(list)
     for fault in faults:
         if fault.kind == "phantom_axle" and fault.target == f"{system}.{point}":
             spans["spike"].append((fault.at_s + _PHANTOM_S[side][0], fault.at_s + _PHANTOM_S[side][1]))
-        elif fault.kind == "blind" and fault.target == system:
+        elif fault.kind == blind and fault.target == system:
             spans["stuck"].append(fault.span)
         elif fault.kind in HEAD_FAULTS | SIGHT_FAULTS and fault.target in (head, f"{system}.head.{head}"):
             spans[fault.kind.partition("_")[2]].append(fault.span)

@@ -81,8 +81,16 @@ class Fault(BaseFault):
 class Command(Table):
     at_s: Time = Field(description="When the key is turned. It waits for the command before it.")
     do: Literal[
-        "reset_faults", "reset_section", "reset_section_sweep", "reset_section_forced", "confirm_complete"
-    ] = Field(description="The operator's action. `reset_faults` also lets a repaired system rejoin.")
+        "reset_faults",
+        "reset_section",
+        "reset_section_sweep",
+        "reset_section_forced",
+        "confirm_complete",
+        "far_reset_faults",
+    ] = Field(
+        description="The operator's action. `reset_faults` also lets a repaired system rejoin, "
+        "and `far_reset_faults` does so at the line's other end."
+    )
     target: NameOrNumber | None = Field(default=None, description='A section, or "all".')
 
 
@@ -132,11 +140,13 @@ class Scenario(BaseScenario):
             sort = FAULT_KINDS[fault.kind].target
             require_name(f"fault[{row}].target", fault.target, targets(site, sort), sort)
         for row, command in enumerate(self.command, 1):
-            if command.do != "reset_faults":
+            if command.do == "far_reset_faults" and not site.link:
+                raise Refusal(f"command[{row}].do", "the site has no [link], so there is no far unit.")
+            if not command.do.endswith("reset_faults"):
                 require_name(
                     f"command[{row}].target", command.target, [*site.section_names(), "all"], "section"
                 )
             elif command.target is not None:
-                raise Refusal(f"command[{row}].target", "reset_faults takes no target. Remove it.")
+                raise Refusal(f"command[{row}].target", f"{command.do} takes no target. Remove it.")
         require_signals(self.expect, self.signal_values())
         return self

@@ -78,9 +78,16 @@ class CounterSite(Table):
     def heads(self) -> list[str]:
         return [f"{point}.{head}" for point in self.points for head in "HL"]
 
+    def far_heads(self) -> list[str]:
+        return [f"{self.link.receives}.{head}" for head in "HL"] if self.link else []
+
     def spans(self, section: Section) -> bool:
         """Whether one of its points is the other unit's."""
         return self.link is not None and self.link.receives in section.inwards
+
+    def is_of_line(self, section: Section) -> bool:
+        """Whether it is reset only once the train is confirmed complete."""
+        return section.line or self.spans(section)
 
     def far_unit(self) -> "CounterSite":
         """The least that can stand at the other end of the line: one point, and the same section."""
@@ -105,7 +112,7 @@ class CounterSite(Table):
             if link.sends not in self.points:
                 remedy = suggestion(link.sends, self.points)
                 raise Refusal("link.sends", f"{quoted(link.sends)} is not one of the points. {remedy}")
-            if link.receives in self.points:
+            if link.receives.lower() in map(str.lower, self.points):
                 raise Refusal(
                     "link.receives", f"{quoted(link.receives)} is a point of this unit. Rename one."
                 )
@@ -133,6 +140,8 @@ class CounterSite(Table):
                     raise Refusal(
                         key, f"{name} and {sides[bound]} lie on one side of point {point}. {remedy}"
                     )
+            if not section.inwards.keys() & self.points:
+                raise Refusal(key, f"{name} has no point of this unit. Add one, or move it to the other.")
         used = {bound[1:] for bound in sides} | ({self.link.sends} if self.link else set())
         for point in (point for point in self.points if point not in used):
             raise Refusal("points", f"point {point} bounds no section. Add it to one, or remove it.")

@@ -26,6 +26,12 @@ def board() -> Board:
     return wiring.load("counter", Board)
 
 
+def voting_contacts(site: CounterSite) -> list[str]:
+    """The outputs that drive one. A system has none to be `with` itself."""
+    relays = [f"{relay}.{number}" for relay in ("clear", "occupied") for number in range(len(site.section))]
+    return [f"with.{system}" for system in site.system_names()] + relays
+
+
 def counter_table(site: CounterSite) -> dict[str, Any]:
     def bounds(point: str) -> list[list[int]]:
         return [[n, one.inwards[point]] for n, one in enumerate(site.section) if point in one.inwards]
@@ -36,10 +42,12 @@ def counter_table(site: CounterSite) -> dict[str, Any]:
     table |= {
         "systems": site.systems,
         "bounds": [bounds(point) for point in site.points],
-        "dead_ends": [int(len(section.bounds) == 1) for section in site.section],
-        "of_line": sum(1 << n for n, one in enumerate(site.section) if one.line or site.spans(one)),
+        "section_points": [len(section.bounds) for section in site.section],
+        "contacts": sum(1 << board().lines("outputs")[line] for line in voting_contacts(site)),
+        "of_line": sum(1 << n for n, one in enumerate(site.section) if site.is_of_line(one)),
         "far_bound": [],
         "sent_point": 0,
+        "tallied_points": [],
         "names": {
             "site": [site.name],
             "system": list(site.system_names()),
@@ -54,6 +62,8 @@ def counter_table(site: CounterSite) -> dict[str, Any]:
         table |= boards.lines_table(board(), [(0, int(link.sends > link.receives), name)])
         table["far_bound"] = next(iter(bounds(link.receives)), [])
         table["sent_point"] = site.points.index(link.sends)
+        serving = {link.sends, *(point for one in site.section if site.spans(one) for point in one.inwards)}
+        table["tallied_points"] = [number for number, point in enumerate(site.points) if point in serving]
     return table
 
 

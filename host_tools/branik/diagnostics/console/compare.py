@@ -11,7 +11,11 @@ _BY_FIELD = {"versions", "cycle", "clock", "journal", "limits", "console"}
 # What is each system's own affair: a whole report, or but for some fields, or some fields.
 _OWN_REPORTS = {"cycle", "clock", "console", "inputs", "outputs", "cab", "recorder"}
 _SHARED_ONLY = {"link": {"working"}, "journal": {"state", "format"}}
-_OWN_FIELDS = {"versions": {"role", "started_by"}, "lamps": {"current_ma"}}  # lamps flash between two looks
+_OWN_FIELDS = {
+    "versions": {"role", "started_by"},
+    "lamps": {"current_ma"},  # they flash between two looks
+    "sections": {"last_axle"},  # a counter's system that has learnt a count saw none
+}
 # Measurements agree within a tenth, or this much.
 _SLACK = {"ma": 1.0, "kmh": 1.0, "s": 1.0, "v": 0.5, "c": 2.0, "bar": 0.5}
 

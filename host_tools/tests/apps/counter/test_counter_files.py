@@ -45,6 +45,8 @@ def site(*bounds, **keys):
         ([["+1", "-2"]], {"systems": 4}, "systems"),
         ([["+1", "-2"]], {"link": LINK | {"sends": "3"}}, "link.sends"),
         ([["+1", "-2"]], {"link": LINK | {"receives": "2"}}, "is a point of this unit"),
+        ([["+1", "-a"]], {"points": ["1", "a"], "link": LINK | {"receives": "A"}}, "is a point of this unit"),
+        ([["+1", "-2"], ["+far"]], {"link": LINK}, "W2 has no point of this unit"),
         ([["+1", "-far"], ["+far", "-2"]], {"link": LINK}, "it bounds W1 and W2"),
     ],
 )

@@ -56,8 +56,51 @@ def test_the_rules(moves, faults, rules):
     assert {one.rule for one in judged(moves, fault=faults).violations} == rules
 
 
-@pytest.mark.parametrize(("do", "verdict"), [("reset_section_forced", "pass"), ("reset_section", "fail")])
-def test_only_a_reset_that_could_not_be_refused_excuses_a_false_clear(do, verdict):
+def commands(*rows):
+    return [{"at_s": at_s, "do": do} | ({} if "faults" in do else {"target": "X"}) for at_s, do in rows]
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_line", "verdict"),
+    [
+        ([(2, "reset_section_forced")], False, "pass"),
+        ([(2, "reset_section")], False, "fail"),
+        ([(2, "reset_section_sweep")], False, "fail"),
+        ([(2, "reset_section_forced")], True, "fail"),
+        ([(1.5, "confirm_complete"), (2, "reset_section_forced")], True, "pass"),
+    ],
+)
+def test_only_a_reset_that_could_not_be_refused_excuses_a_false_clear(rows, is_line, verdict):
     moves = {"clear.X": [1.0, 2.1], "occupied.X": [1.05, 2.05]}
-    result = judged(moves, command=[{"at_s": 2, "do": do, "target": "X"}])
+    site = SITE | {"section": [SITE["section"][0] | {"line": is_line}]}
+    result = judged(moves, command=commands(*rows), site=site)
     assert (result.verdict, len(result.excused)) == (verdict, verdict == "pass")
+
+
+@pytest.mark.parametrize(
+    ("head", "until_s", "verdict"), [("1.H", None, "pass"), ("1.H", 0.5, "fail"), ("2.H", None, "fail")]
+)
+def test_a_stuck_head_excuses_only_from_the_wheel_that_it_missed(head, until_s, verdict):
+    fault = {"at_s": 0.1, "until_s": until_s, "kind": "head_stuck", "target": head}
+    assert judged({"clear.X": [1.2, 3.3], "occupied.X": [1.25, 3.25]}, fault=[fault]).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("moves", "fault", "rows", "rules"),
+    [
+        ({"healthy.A": [0.2, 2.1]}, ("power_off", "A", 0.5), [(2, "reset_faults")], set()),
+        ({"healthy.A": [0.2]}, ("power_off", "A", 0.5), [(2, "reset_faults")], {"stays_out"}),
+        ({"healthy.A": [0.2, 2.1, 4]}, ("power_off", "A", 0.5), [(2, "reset_faults")], {"needless_fault"}),
+        ({}, ("relay_welded", "A.clear.0", None), [], {"unreported"}),
+        ({}, ("relay_welded", "A.clear.0", 1.5), [], set()),
+        (
+            {"clear.X": [1.0, 3.3, 4, 4.5]},
+            None,
+            [(3.8, "reset_section_forced")],
+            {"needless_move", "relays_agree"},
+        ),
+    ],
+)
+def test_a_repair_a_weld_and_an_idle_reset_leave_the_rules_in_force(moves, fault, rows, rules):
+    faults = [dict(zip(("kind", "target", "until_s"), fault, strict=True), at_s=0.2)] if fault else []
+    assert {one.rule for one in judged(moves, fault=faults, command=commands(*rows)).violations} == rules

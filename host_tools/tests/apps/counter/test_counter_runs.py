@@ -11,8 +11,10 @@ from branik.apps.counter.page.view import serving
 from branik.apps.counter.plant import Plant
 from branik.apps.counter.run import judged_run
 from branik.apps.counter.scenario import Scenario
+from branik.apps.counter.serve import serving as served_counter
 from branik.base.applications import RunOptions, load_installation
 from branik.bench.stand import open_stand
+from branik.diagnostics.served import announced
 from branik.evidence import counter as evidence
 from branik.web.live.server import PageServer
 
@@ -113,7 +115,7 @@ def test_the_live_page_shows_the_counts_while_a_system_is_out(page):
 @pytest.mark.slow
 def test_console_and_flash_reach_c_beside_a_and_b(tmp_path, branik, stack):
     desk = Desk(load_installation("throat"), None, stack)
-    tables = [f'[{system}]\nport = "{port.name}"\n' for system, port in desk.ports.items()]
+    tables = [f'[{system}]\nport = "{port}"\n' for system, port in desk.ports.items()]
     bench = tmp_path / "bench.toml"
     bench.write_text('site = "throat"\n' + "".join(tables))
     status, shown, _ = branik("console", "sections", "systems", "--bench", bench, "--once")
@@ -141,3 +143,15 @@ def test_a_reset_typed_at_c_reaches_all_three():
         "occupied.T2"
     ]
     assert all(plant.now[f"healthy.{system}"] for system in "ABC")
+
+
+@pytest.mark.slow
+def test_a_served_counter_takes_typed_commands_and_shows_its_three_buses(tmp_path, monkeypatch, branik):
+    monkeypatch.setenv("BRANIK_STATE", str(tmp_path))
+    with (
+        served_counter(load_installation("block-west"), None, False, None) as unit,
+        announced("block-west", unit.ports, unit.can_ports),
+    ):
+        assert branik("console", "--to", "C", "--send", "confirm_complete block")[0] == 0
+        heard = branik("can", "--seconds", "2")[1]
+    assert all(f"can3  {system}  page      the tally" in heard for system in "CA")

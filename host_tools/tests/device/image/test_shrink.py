@@ -70,3 +70,13 @@ def test_no_module_reaches_into_anothers_private_attributes():
 def test_a_module_is_loaded_only_if_more_than_its_constants_are_used():
     source = b"from crossing import causes, events\nx = causes.OBSTACLE, events.SOURCES, events.KEY\n"
     assert shrunk("crossing/other.py", source).startswith(b"from crossing import events\n")
+
+
+def test_a_class_has_no_private_attribute_if_its_base_is_another_modules():
+    """Each module numbers its own from 0, so the two classes would overwrite each other's."""
+    for path in MODULES:
+        tree = ast.parse(shrunk(path, as_source(path)[1]))
+        imported = {node.name for node in ast.walk(tree) if isinstance(node, ast.alias)}
+        for own in (node for node in tree.body if isinstance(node, ast.ClassDef)):
+            if imported & set(map(ast.unparse, own.bases)):
+                assert not re.search(r"self\._\d", ast.unparse(own)), (path, own.name)

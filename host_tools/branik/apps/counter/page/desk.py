@@ -1,24 +1,19 @@
 """A virtual counter in real time, and the orders that its page can give."""
 
 import json
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from typing import Any
 
 from pydantic import ValidationError
 
 from branik.apps.counter.faults import FAULT_KINDS, targets
-from branik.apps.counter.plant import Plant
 from branik.apps.counter.scenario import Scenario
+from branik.apps.counter.serve import LiveCounter
 from branik.apps.counter.site import CounterSite
 from branik.base.errors import UserError
-from branik.bench.pacing import Pacer
-from branik.bench.ports import SocketPort
-from branik.bench.stand import open_stand
 
 OFFERED_FAULTS = ("power_off", "hang", "can_cut", "line_cut")
-_STEP_S = 0.04
 _LEAD_S = 0.05
 _POINTS_APART_M = 30
 _AXLES_M = [0, 2.5, 12, 14.5]
@@ -40,17 +35,11 @@ def paths(site: CounterSite) -> dict[str, list[str]]:
     return {" ".join(path): path for point in entries for path in onwards([point])}
 
 
-class Desk:
+class Desk(LiveCounter):
     def __init__(self, site: CounterSite, interpreter: str | None, stack: ExitStack) -> None:
-        self.site = site
-        self.stand = stack.enter_context(open_stand(interpreter=interpreter))
-        self.plant = Plant(self.stand, site)
-        self.plant.commission()
-        self.ports = {system: stack.enter_context(closing(SocketPort())) for system in site.system_names()}
+        super().__init__(site, interpreter, stack)
         self.injected: list[tuple[str, str]] = []
         self._free_s = 0.0
-        self._lock = threading.Lock()
-        self.pacer = stack.enter_context(closing(Pacer(self._step, lambda: self.stand.now_s, self._lock)))
 
     def faults(self) -> dict[str, list[str]]:
         found = {kind: targets(self.site, FAULT_KINDS[kind].target) for kind in OFFERED_FAULTS}
@@ -65,7 +54,7 @@ class Desk:
                 "inject": self._inject,
                 "mend": self._mend,
             }
-            with self._lock:
+            with self.lock:
                 return order[keys.pop("order")](**keys)
         except (ValueError, KeyError, TypeError, AttributeError, ValidationError):
             raise UserError("That order is not understood. Reload the page.") from None
@@ -107,13 +96,3 @@ class Desk:
 
     def _scenario(self, **keys: Any) -> Scenario:  # noqa: ANN401
         return Scenario.model_validate({"site": self.site, "duration_s": 1} | keys)
-
-    def _step(self) -> None:
-        for system, port in self.ports.items():
-            board = self.stand.port(self.plant.pair, system)
-            if typed := port.read():
-                board.write(typed)
-            if said := board.read(board.in_waiting):
-                port.write(said)
-        self.stand.run_for(_STEP_S)
-        self.plant.take_trace()  # or it would grow for ever

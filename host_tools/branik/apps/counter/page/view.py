@@ -1,7 +1,7 @@
 """What the page shows: each system's counts side by side, who votes, the alarms and the journals."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,27 +13,21 @@ from branik.apps.counter.scenario import Command
 from branik.apps.counter.site import CounterSite
 from branik.apps.counter.table import counter_table
 from branik.base.errors import UserError
-from branik.device.bench_file import BenchFile, Place
+from branik.device.bench_file import BenchFile
 from branik.device.console_client import Row
-from branik.device.image.contents import contents
-from branik.diagnostics.attach import Connection
 from branik.diagnostics.names import Names
 from branik.web.live import parts
 from branik.web.live.events import event_rows
 from branik.web.live.server import PageServer
 from branik.web.live.systems import alarms
-from branik.web.live.watcher import Watcher
+from branik.web.live.watcher import Watcher, at_ports, watching
 from branik.web.page import tag
 
 _LOOKS = {"clear": "good", "occupied": "bad"}
 
 
-class _Watcher(Watcher):
-    every_round = ("status", "sections", "faults")
-
-
 class View:
-    def __init__(self, site: CounterSite, watchers: dict[str, _Watcher], desk: Desk | None) -> None:
+    def __init__(self, site: CounterSite, watchers: dict[str, Watcher], desk: Desk | None) -> None:
         self.site, self.desk, self._watchers = site, desk, watchers
         self._names = Names(counter_table(site)["names"])
 
@@ -76,15 +70,11 @@ class View:
 
     def page(self, token: str, bench: str) -> str:
         site = self.site
-        tiles = {f"section.{name}": name for name in site.section_names()}
-        tiles |= {f"system.{system}": f"System {system}" for system in self._watchers}
-        drawn = (
-            tag("li", tag("small", label), tag("b", data_says=name), data_shows=name, class_="tile")
-            for name, label in tiles.items()
-        )
+        sections = _tiles({f"section.{name}": name for name in site.section_names()})
+        systems = _tiles({f"system.{system}": f"System {system}" for system in self._watchers})
         main = tag(
             "main",
-            tag("section", tag("ul", *drawn, class_="tiles")),
+            tag("section", sections, systems),
             tag("section", tag("table", tag("tbody", id="alarms")), id="alarm-list", aria_label="Alarms"),
             tag(
                 "div",
@@ -99,9 +89,13 @@ class View:
         return parts.page(f"{site.name}: branik panel", token, "counter", header, main)
 
 
+def _tiles(labels: dict[str, str]) -> Markup:
+    return tag("ul", *(parts.tile(name, label) for name, label in labels.items()), class_="tiles")
+
+
 def _count(row: Row) -> str:
-    last = "" if row["last_axle"] == "none" else f", last {row['last_axle']}"
-    return f"{row['state']}, {row['axles']} axles{last}"
+    last = "" if row["last_axle"] == "unknown" else f", last {row['last_axle']}"
+    return f"{row['state']}, {row['axles']} axle{'s' * (row['axles'] != 1)}{last}"
 
 
 def _forms(desk: Desk) -> Iterator[Markup]:
@@ -109,8 +103,9 @@ def _forms(desk: Desk) -> Iterator[Markup]:
     speed = parts.number("km/h", "speed_kmh", value=60, required=True)
     yield parts.form("train", "Train", "Run", parts.choice("Over the points", "path", paths(site)), speed)
     commands = {
-        do: ([] if do == "reset_faults" else [*site.section_names(), "all"], "")
+        do: ([] if do.endswith("reset_faults") else [*site.section_names(), "all"], "")
         for do in get_args(Command.model_fields["do"].annotation)
+        if site.link or do != "far_reset_faults"
     }
     yield parts.form("command", "Keys", "Turn", *parts.with_target("Command", "do", commands))
     faults = {kind: (own, FAULT_KINDS[kind].meaning) for kind, own in desk.faults().items()}
@@ -133,15 +128,10 @@ def serving(
         else:
             desk = Desk(site, interpreter, stack)
             bench = f"virtual bench, {desk.stand.runtime}"
-            places = {
-                system: Place.model_validate({"port": port.name}) for system, port in desk.ports.items()
-            }
-        site_crc = f"{contents(site, 'A').site_crc:08x}"
-        watchers = {
-            system: stack.enter_context(closing(_Watcher(Connection(system, places[system]), site_crc)))
-            for system in site.system_names()
-        }
+            places = at_ports(desk.ports)
+        places = {system: places[system] for system in site.system_names()}
+        watchers = stack.enter_context(watching(site, places, ("status", "sections", "faults")))
         view = View(site, watchers, desk)
         static = Path(__file__).with_name("static")
         stack.enter_context(server.serving_page(view, view.page(server.token, bench), static))
-        yield desk.pacer.check if desk else lambda: None
+        yield desk.check if desk else lambda: None

@@ -1,0 +1,182 @@
+"""What a scenario itself allows a counter: how long it must work on, and what no axle counter can know."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from branik.apps.counter.faults import FAULT_KINDS
+from branik.apps.counter.motion import Wheels
+from branik.apps.counter.scenario import Fault, Scenario
+from branik.apps.counter.site import Section
+from branik.apps.shared.faults import HEAD_FAULTS
+from branik.base.spans import Span, complement, first_from, intersect, merge, subtract, widen
+from branik.base.systems import buses_of
+
+DROP_S = 0.06
+FAR_DROP_S = 0.3  # two cycles, two beats of the line, and the silence that ends it
+BEGINS_S = 0.02  # a system's cycle may run this far ahead of the bench's clock
+REJOIN_S = 1.0
+MENDED_S = 1.2  # after a fault's end, its system has started and its causes have gone
+_LEARNS_S = 0.6
+_KEY_ACTS_S = 0.1
+_CONFIRMED_S = 30.1
+
+
+class Allowances:
+    def __init__(self, scenario: Scenario, keys_s: list[float], on: Callable[[str], list[Span]]) -> None:
+        """`on` gives the times at which a signal was true."""
+        self.wheels = Wheels(scenario)
+        self.buses = buses_of(scenario.site.system_names())
+        self._scenario, self._site, self._on = scenario, scenario.site, on
+        self._commands = list(zip(keys_s, scenario.command, strict=True))
+        self._failures = [
+            (part, (fault.at_s - BEGINS_S, self._repaired_s(fault, part)))
+            for fault in scenario.fault
+            if (part := part_of(fault))
+        ]
+        ends_s = [start for _, (start, _) in self._failures if not self._is_tolerable(start)]
+        # Two systems may judge a reset differently, and then there is no third to settle it.
+        ends_s += [
+            t
+            for section in self._site.section
+            for t, _ in self._resets(section)
+            if (self._site.systems == 2 or self.failed(t)) and self._occupied_about(section, t)
+        ]
+        # Until then the unit must work as if nothing had happened.
+        self.tolerant_s = min(ends_s, default=scenario.duration_s)
+
+    def failed(self, t: float) -> set[str]:
+        return {part for part, (start, end) in self._failures if start <= t < end}
+
+    def buses_at(self, system: str) -> set[str]:
+        return {bus for bus, ends in self.buses.items() if system in ends}
+
+    def keys_s(self, do: str) -> list[float]:
+        return [t for t, command in self._commands if command.do == do]
+
+    def trusted_until_s(self, section: Section) -> float:
+        """From then on the scenario itself gives the section cause not to be clear."""
+        times = [self.tolerant_s, *[0] * bool(self.wheels.unseen_until_s(section))]
+        times += [
+            t
+            for t, do in self._resets(section)
+            if self._may_be_taken(section, t, do, is_trusted=True)
+            and (do == "reset_section_sweep" or self._occupied_about(section, t))
+        ]
+        for fault in self._scenario.fault:
+            is_its_head = fault.kind in HEAD_FAULTS and fault.target.partition(".")[0] in section.inwards
+            if is_its_head or (fault.target == "all" and self._site.spans(section)):
+                times.append(fault.at_s - BEGINS_S)
+        return min(times)
+
+    def excuses(self, section: Section) -> Iterator[tuple[Span, str]]:
+        """For *clear* with an axle in the section."""
+        yield (0, self.wheels.unseen_until_s(section) + DROP_S), "a train was put on the track unseen"
+        for t, do in self._resets(section):
+            if self._may_be_taken(section, t, do, t <= self.trusted_until_s(section)):
+                from_s = self._swept_s(section, t) if do == "reset_section_sweep" else t
+                for _, end in self._occupied_about(section, t):
+                    yield (from_s, end), "the section was reset with axles in it"
+        for head in (f"{point}.{side}" for point in section.inwards for side in "HL"):
+            for span in self._missed(head):
+                yield span, "a dead head shows only after one_head_pulses wheels"
+
+    # Failures.
+
+    def _repaired_s(self, fault: Fault, part: str) -> float:
+        """A repair counts once the faults have been reset, and there has been time to learn the counts."""
+        mended_s = ends_s(fault) + MENDED_S
+        if part.startswith("far"):
+            resets_s = self.keys_s("far_reset_faults") if fault.kind.startswith("far") else [mended_s]
+        else:
+            own = [part] if part in self._site.system_names() else self._site.system_names()
+            resets_s = [
+                t
+                for t in self.keys_s("reset_faults")
+                if all(first_from(self._on(f"healthy.{one}"), t) < t + REJOIN_S for one in own)
+            ]
+        joined_s = min((t for t in resets_s if t >= mended_s), default=math.inf) + REJOIN_S
+        busy = (span for point in self._site.all_points() for span in self.wheels.on_point(point))
+        quiet = complement(widen(busy, 0, _LEARNS_S))
+        return max(joined_s, first_from(quiet, joined_s if part.startswith("far") else mended_s + _LEARNS_S))
+
+    def _is_tolerable(self, t: float) -> bool:
+        """Three systems bear the loss of one, with its buses and its line. A pair bears that of one bus."""
+        failed = self.failed(t)
+        if self._site.systems == 2:
+            return any(failed <= {bus} for bus in self.buses)
+        return any(failed <= {one, f"far {one}", *self.buses_at(one)} for one in self._site.system_names())
+
+    def _stuck(self, head: str) -> list[Span]:
+        return merge(f.span for f in self._scenario.fault if (f.kind, f.target) == ("head_stuck", head))
+
+    def _missed(self, head: str) -> Iterator[Span]:
+        """From the first wheel that a stuck head misses, until the other head has shown enough of them."""
+        other = head[:-1] + ("L" if head.endswith("H") else "H")
+        for span in self._stuck(head):
+            for first_s, _ in intersect(self.wheels.on_head(head), [span])[:1]:
+                shown = subtract(intersect(self.wheels.on_head(other), [span]), self._stuck(other))
+                ends_s = [end for _, end in shown if end > first_s]
+                found_s = [*ends_s[self._site.detection.one_head_pulses - 1 :], math.inf][0]
+                is_own = head in self._site.heads()
+                yield first_s - BEGINS_S, found_s + (DROP_S if is_own else FAR_DROP_S)
+
+    # Resets.
+
+    def _resets(self, section: Section, begins: str = "reset_section") -> list[tuple[float, str]]:
+        return [
+            (t, command.do)
+            for t, command in self._commands
+            if command.do.startswith(begins) and command.target in (section.name, "all")
+        ]
+
+    def _lag_s(self, section: Section) -> float:
+        return FAR_DROP_S if self._site.spans(section) else BEGINS_S
+
+    def _occupied_about(self, section: Section, t: float) -> list[Span]:
+        from_s = t - self._lag_s(section)
+        return [
+            span for span in self.wheels.within(section) if span[0] < t + _KEY_ACTS_S and span[1] > from_s
+        ]
+
+    def _may_be_taken(self, section: Section, t: float, do: str, is_trusted: bool) -> bool:
+        if self._site.is_of_line(section) and not any(
+            0 < t - at_s < _CONFIRMED_S for at_s, _ in self._resets(section, "confirm")
+        ):
+            return False
+        if do == "reset_section_sweep":
+            return len(section.bounds) == 2 or not is_trusted or self._last_axle_left(section, t)
+        return do == "reset_section_forced" or self._last_axle_left(section, t)
+
+    def _last_axle_left(self, section: Section, t: float) -> bool:
+        passages, lag_s = self.wheels.passages(section), self._lag_s(section)
+        came_s = max((at_s for at_s, _, way in passages if way > 0 and at_s < t - lag_s), default=None)
+        return came_s is None or any(
+            way < 0 and came_s - lag_s < at_s < t + _KEY_ACTS_S for at_s, _, way in passages
+        )
+
+    def _swept_s(self, section: Section, t: float) -> float:
+        """When as many axles have left as came in, all by one point, and the last has left by another."""
+        axles, entries = 0, set()
+        for at_s, point, way in self.wheels.passages(section):
+            if at_s > t:
+                axles += way
+                entries |= {point} if way > 0 else set()
+                if not axles:
+                    if len(entries) == 1 and (point not in entries or len(section.bounds) == 1):
+                        return at_s
+                    entries = set()
+        return math.inf
+
+
+def part_of(fault: Fault) -> str:
+    """Its system, its bus, or a system's "far" twin and line; "all" if all share it; "" for a section's."""
+    sort, owner = FAULT_KINDS[fault.kind].target, fault.target.partition(".")[0]
+    if fault.kind in HEAD_FAULTS or fault.target == "all":
+        return ""
+    return {"contact or key": "all", "far system": f"far {owner}", "serial line": f"far {owner}"}.get(
+        sort, owner
+    )
+
+
+def ends_s(fault: Fault) -> float:
+    return fault.at_s if fault.kind in ("phantom_axle", "sample_lost") else fault.span[1]
