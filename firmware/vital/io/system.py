@@ -106,8 +106,7 @@ class System:
             elapsed_ms = clock.ticks_diff(started, counted) // 1000
             counted = clock.ticks_add(counted, elapsed_ms * 1000)
             self._vital_work(application, elapsed_ms)
-            share_us = self._share_us(clock.ticks_diff(clock.ticks_us(), started))
-            self._spare_work(application, clock.ticks_add(started, share_us))
+            self._spare_work(application, started)
             now = clock.ticks_us()
             self._keep_statistics(clock.ticks_diff(now, started), elapsed_ms)
             due = clock.ticks_add(due, self.cycle_us)
@@ -149,8 +148,11 @@ class System:
             return self._long_share_us
         return self._usual_share_us
 
-    def _spare_work(self, application: "Application", deadline: int) -> None:
-        left_us = clock.ticks_diff(deadline, clock.ticks_us())
+    def _spare_work(self, application: "Application", started: int) -> None:
+        deciding_us = clock.ticks_diff(clock.ticks_us(), started)
+        share_us = self._share_us(deciding_us)
+        deadline = clock.ticks_add(started, share_us)
+        left_us = share_us - deciding_us
         self._starved_cycles += 1
         if left_us > _JOURNAL_WRITE_US or self._starved_cycles >= _STARVED_CYCLES:
             self._starved_cycles = 0

@@ -4,7 +4,9 @@ from typing import Annotated
 
 import typer
 
-_KINDS = "A crossing's site, scenario or timetable; or station, vehicle or panel, alone or with -scenario."
+_KINDS = (
+    "A crossing's site, scenario or timetable; or station, vehicle, panel or counter, also with -scenario."
+)
 
 
 def schema(kind: Annotated[str, typer.Argument(help=_KINDS)] = "site") -> None:
