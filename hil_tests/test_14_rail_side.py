@@ -121,7 +121,6 @@ def test_the_panels_counters_outlast_its_power_and_its_lamps_are_checked(pair):
 def test_a_cut_delayed_or_garbled_link_never_shows_healthy_or_releases_a_signal(pair):
     threats = [("line_cut", "A"), ("line_delay", "B"), ("line_garble", "all"), ("line_repeat", "A")]
     threats += [("line_crossed", "all")]
-    # With no link at all the barriers rise, and must be down again before the next release.
     starts_s = [2.5, 5.1, 7.7, 12.3, 14.9]
     faults = [fault(*threat, at_s, at_s + 1.2) for at_s, threat in zip(starts_s, threats, strict=True)]
     route = [command("set_route", 0, "1.left")]
@@ -137,4 +136,5 @@ def test_a_cut_delayed_or_garbled_link_never_shows_healthy_or_releases_a_signal(
             True,
         )
         assert (result.first("panel.healthy", True, late_s) or 99) > own["until_s"]
+    assert values(result, "barriers") == ["up", "moving", "down"]
     assert stays_healthy(result)

@@ -25,6 +25,7 @@ class Commands:
         self.keys = keys.Keys()
         self.switched_on = False
         self.prolonged = False  # until the next train; only a station panel can ask for that
+        self.is_kept_closed = False  # for a route that stood when the line to the station was lost
         self.was_reset_unseen = False  # from a station, and not since then by somebody who sees the track
         self.blocked = 0  # a bit for each approach
         self._tracks = tracks
@@ -66,7 +67,7 @@ class Commands:
     def _obey(self, command: int, selected: int, source: int) -> "bytes | None":
         if command <= keys.SWITCH_OFF:
             self.switched_on = command == keys.SWITCH_ON
-            self.prolonged = False
+            self.prolonged = self.is_kept_closed = False
             return None
         if command == keys.RESET_FAULTS:
             return self._reset_faults()
@@ -135,7 +136,7 @@ class Commands:
     def _return_to_basic_state(self, source: int) -> "bytes | None":
         """Each part is done if it can be; what is refused still holds the road."""
         self._journal.bump(events.BASIC_STATE_COUNTER)
-        self.switched_on = self.prolonged = False
+        self.switched_on = self.prolonged = self.is_kept_closed = False
         if source != events.PANEL:
             self.was_reset_unseen = False
         self._block(keys.ALL, False)

@@ -23,7 +23,7 @@ class DependentSignal:
     def __init__(self, own: "Table", crossing: "Crossing") -> None:
         number = own["approach"]
         self.bit: int = 1 << number
-        self._always_closes_road: int = own["closes_road"]
+        self.always_closes_road: int = own["closes_road"]
         self._needs_warning = False  # for the request that stands, whatever comes
         self.is_at_stop = False
         self._by_route: int = own["by_route"]
@@ -86,7 +86,7 @@ class DependentSignal:
         Any route does where an uncounted train may stand. A block asks for far too long for that.
         """
         is_unsure = self.approach.may_hide_axles or self._crossing.commands.was_reset_unseen
-        return self._always_closes_road == 1 or (self._by_route == 1 and is_unsure)
+        return self.always_closes_road != 0 or (self._by_route == 1 and is_unsure)
 
     def has_a_train(self) -> bool:
         """One that waits here may stand for any time."""

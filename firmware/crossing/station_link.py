@@ -48,10 +48,12 @@ class StationLink:
     def hear(self, order: int, elapsed_ms: int) -> None:
         """`order` is 0 while the line is down."""
         crossing = self._crossing
+        commands = crossing.commands
         asks = order >> messages.ASKS_AT & 255
         if order != self._order:
             self._order = order
             for signal in self._signals:
+                signal.always_closes_road |= order & messages.ROUTES_CLOSE
                 signal.hear(order >> messages.AT_STOP_AT, asks, order >> messages.OCCUPIED_AT)
         for signal in self._signals:
             signal.step(elapsed_ms)
@@ -62,11 +64,11 @@ class StationLink:
         if asks != self.asks:
             self.asks = asks
             self._journal.record(events.SIGNALS, asks, self.released)
-        if crossing.commands.prolonged or self._was_prolonged:
+        if commands.prolonged or self._was_prolonged:
             self._prolong()
         if self._partner_asked_ms > 0:
             self._partner_asked_ms -= elapsed_ms
-        crossing.is_asked = asks & self._routes != 0 or crossing.commands.prolonged
+        crossing.is_asked = asks & self._routes != 0 or commands.prolonged or commands.is_kept_closed
         crossing.partner_is_asked = self._partner_asked_ms > 0
         self._watch_sections(elapsed_ms)
 
@@ -78,6 +80,8 @@ class StationLink:
     def hear_command(self, page: int) -> None:
         """`page` is NO_PAGE while the line is down. A command that stands as it comes up is old."""
         is_new = page != self._command and self._command != NO_PAGE
+        if page != NO_PAGE or self._command != NO_PAGE:  # silence gives no road back
+            self._crossing.commands.is_kept_closed = page == NO_PAGE and self.asks & self._routes != 0
         self._command = page
         command = (page >> messages.COMMAND_AT & messages.COMMAND_MASK) - 1
         if not is_new or page == NO_PAGE or command == keys.NONE:

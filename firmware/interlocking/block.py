@@ -19,6 +19,7 @@ from interlocking.block_word import (
     OFFER,
     OUTWARD,
     REQUEST,
+    UNLIT,
 )
 
 TYPE_CHECKING = const(False)
@@ -46,6 +47,7 @@ class Block:
         self.direction = 0
         self.irregular = IRREGULAR
         self.exit_set = 0
+        self.unlit = 0  # the station sets this, like `exit_set`
         self.announced = True
         self.detector_failed = False
         self.heard = 0  # nothing, unless both systems hear a healthy neighbour
@@ -78,6 +80,7 @@ class Block:
             | (self._sections.occupied & reach and OCCUPIED)
             | self.irregular
             | self._complete
+            | self.unlit
         )
         if (state := self.word << 1 | self.announced) != self._recorded:
             self._recorded = state
@@ -125,7 +128,11 @@ class Block:
         return self._refusal(self.heard & EXIT_SET | (self.word | self.heard) & BARRED)
 
     def refusal_of_exit(self) -> int:
-        return self.refusal_of_direction() or self._refusal((self.word | self.heard) & (OCCUPIED | IRREGULAR))
+        return (
+            self.refusal_of_direction()
+            or self._refusal((self.word | self.heard) & (OCCUPIED | IRREGULAR))
+            or (self.heard & UNLIT and refusals.ENTRY_UNLIT)
+        )
 
     def refusal_to_ask(self, asking: int) -> int:
         """Both ends give an emergency change, whichever has the direction."""

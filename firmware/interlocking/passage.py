@@ -24,7 +24,7 @@ class Passage:
         # The train has arrived when its tail is at the first of these, and its head at the second.
         self._track_at: int = row["track_at"]
         self._arrives_at: int = row["arrives_at"]
-        self._short_of = sum(self._path[min(self._track_at, self._arrives_at - 1) : self._arrives_at])
+        self._short_of = sum(self._path[self._track_at - 1 : self._arrives_at])
         self.forget()
 
     def forget(self) -> None:

@@ -59,6 +59,7 @@ NO_DIRECTION = 48
 ADRIFT = 49
 ROAD_CLOSING = 50
 NO_CROSSING = 51
+ENTRY_UNLIT = 52
 
 TEXTS = (
     b"",
@@ -113,6 +114,7 @@ TEXTS = (
     b"the blades may stand open at point",
     b"the level crossing is still closing",
     b"the station has no level crossing",
+    b"the next station's entry signal has failed",
 )
 
 

@@ -42,6 +42,7 @@ class Route:
         self._near: int = row["near"]  # where a shunting move is too near its signal to stop, or past it
         self.clear: int = row["clear"]
         self._track: int = row["track"]  # where its train stands when it has arrived
+        self._stops_in: int = self._track | row["overlap"]  # it may slide past the signal
         self._overlap_end: int = row["overlap_end"]
         # With no overlap it is free once this is clear. Only before a signal does the last section count.
         self._to_leave = self._track if self.ahead else self._track & ~self.path[-1]
@@ -70,6 +71,8 @@ class Route:
         self.state = state
         self.shown = False
         self.left_ms: int = self._lasts_ms.get(state, 0)
+        if state == RELEASING and self._taken_ms:  # a shunting move may be past the signal, and not yet seen
+            self.left_ms = max(self.left_ms, self._lasts_ms[CANCELLED])
 
     def free(self) -> None:
         self.enter(UNSET)
@@ -151,7 +154,7 @@ class Route:
 
         A time that has run is not begun again, since the partner may already have acted on that.
         """
-        watched = self._watched if self.state == RELEASING else self._track
+        watched = self._watched if self.state == RELEASING else self._stops_in
         if changed & watched and (self.left_ms or self.stands_short):
             self.enter(self.state)
         elif not (self._count_down(elapsed_ms) or partner_waits & self.path[-1]):

@@ -3,7 +3,7 @@
 from micropython import const
 
 from interlocking import aspects, events, refusals
-from interlocking.block_word import EXIT_SET
+from interlocking.block_word import EXIT_SET, UNLIT
 from interlocking.refusals import naming
 from interlocking.route import CALLING_ON, PROCEED, STOPPED, TURNING, Route
 
@@ -19,11 +19,13 @@ class Routes:
         self._sections = station.sections
         self._points = station.points
         self._signals = signals = station.signals
-        self._blocks = blocks = station.blocks
+        blocks = station.blocks
         self._road = station.road
         self._journal = journal
         # Exits come first, so that an entry signal follows its exit signal within the cycle.
         self.each = [Route(number, table, signals.each, blocks) for number in range(len(table["routes"]))]
+        entries = {route.from_line: route.signal for route in self.each}
+        self._line_ends = [(block, entries[block]) for block in blocks]
         self.held = 0  # sections
         self.wishes = 0  # signals
         self.entries = 0  # lines from which an entry is set
@@ -32,8 +34,9 @@ class Routes:
 
     def step(self, healthy: bool, partner_wishes: int, elapsed_ms: int) -> None:
         self.held = self.wishes = self.entries = self.calls = self.waits = straight = diverging = on_sight = 0
-        for block in self._blocks:
+        for block, entry in self._line_ends:
             block.exit_set = 0
+            block.unlit = UNLIT if entry.burns() or not entry.aspect else 0
         for route in self.each:
             if not (route.state or route.recorded):
                 continue
@@ -48,7 +51,7 @@ class Routes:
                 diverging |= machines & route.diverging
             if state == CALLING_ON:
                 on_sight |= route.machines[0]
-            if (record := route.released << 4 | route.stands_short << 3 | state) != route.recorded:
+            if (record := route.stage() << 3 | state) != route.recorded:
                 route.recorded = record
                 self._journal.record(events.ROUTE, route.number, state, route.released, route.stands_short)
         self._points.hold(straight, diverging, on_sight)

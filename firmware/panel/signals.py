@@ -75,12 +75,9 @@ class Signals:
         asks = self._asks if healthy else 0
         asked = self._long_asking.step(asks if report & messages.HEALTHY else 0, elapsed_ms)
         self.released = asked & report >> messages.RELEASED_AT
+        self.order |= self._asks << messages.ASKS_AT  # a fault must not give the road back
         if healthy:
-            self.order |= (
-                self._at_stop << messages.AT_STOP_AT
-                | asks << messages.ASKS_AT
-                | self._occupied << messages.OCCUPIED_AT
-            )
+            self.order |= self._at_stop << messages.AT_STOP_AT | self._occupied << messages.OCCUPIED_AT
         if (state := asks | self.released << 8 | self._at_stop << 16) != self._recorded:
             self._recorded = state
             self._journal.record(events.SIGNALS, asks, self.released, self._at_stop)

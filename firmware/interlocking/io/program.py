@@ -2,6 +2,7 @@
 
 from micropython import const
 
+from crossing_line.messages import ROUTES_CLOSE
 from interlocking.station import NO_VOTE, Station
 
 TYPE_CHECKING = const(False)
@@ -49,7 +50,8 @@ class Program:
         for word in range(len(self._outputs)):
             self._outputs[word].set(station.outputs[word])
         for number in range(len(lines)):
-            lines[number].send(station.blocks[number].word if number < neighbours else station.road.order, 0)
+            word = station.blocks[number].word if number < neighbours else station.road.order | ROUTES_CLOSE
+            lines[number].send(word, 0)
 
     def use_spare_time(self) -> None:
         """A train changes more than the one record a cycle that the platform writes."""

@@ -285,7 +285,7 @@ def test_a_signal_is_at_stop_only_if_all_three_of_its_contacts_say_so(contacts, 
 
 
 @pytest.mark.parametrize("level", [0, 0x80])
-def test_stop_and_proceed_contacts_that_agree_for_300_ms_are_a_fault_and_all_that_the_crossing_hears(level):
+def test_stop_and_proceed_contacts_that_agree_for_300_ms_are_a_fault_which_the_crossing_hears(level):
     desk = Desk()
     for _ in range(2):  # a change-over starts the time anew
         desk.set(stop=5, proceed=0x80, asks=1)
@@ -296,7 +296,7 @@ def test_stop_and_proceed_contacts_that_agree_for_300_ms_are_a_fault_and_all_tha
     desk.run(1, 1)
     assert (raised(desk.a.alarms), desk.a.panel.signals.order) == (
         {causes.SIGNAL_CONTACTS: 7},
-        messages.CONTACTS_AGREE,
+        messages.CONTACTS_AGREE | 1 << messages.ASKS_AT,
     )
 
 
@@ -322,11 +322,11 @@ def test_a_release_needs_a_lasting_request_and_the_word_of_a_healthy_crossing(ch
     assert desk.released() == 0
 
 
-def test_a_panel_in_a_fault_releases_nothing_and_tells_the_crossing_nothing():
+def test_a_panel_in_a_fault_releases_nothing_and_tells_the_crossing_only_of_its_routes():
     desk = releasing()
     desk.b.alarms.report(causes.INPUTS_DIFFER)
     desk.run()
-    assert (desk.released(), desk.a.panel.signals.order) == (0, 0)
+    assert (desk.released(), desk.a.panel.signals.order) == (0, FITTED << messages.ASKS_AT)
     assert desk.a.journal.of(events.SIGNALS)[-1] == (0, 0, FITTED)
 
 

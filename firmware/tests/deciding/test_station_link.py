@@ -344,6 +344,43 @@ def test_a_route_that_is_heard_again_after_a_lost_link_is_not_the_next_one():
     assert station.a.crossing.commands.prolonged
 
 
+@pytest.mark.parametrize("then", [keys.SWITCH_OFF, keys.BASIC_STATE, None])
+def test_a_lost_line_keeps_a_routes_road_closed_until_it_is_back_or_somebody_at_the_cabinet_says(then):
+    station = Station("route")
+    station.press(keys.NONE)
+    station.say(asks=LEFT)
+    for _ in range(2):
+        for end in station.ends.values():
+            end.hear_command(-1)
+        station.say()
+        assert station.run(200) == [CLOSED, CLOSED]
+    if then is None:
+        station.press(keys.NONE)
+    for system in station.systems if then else ():
+        for command in (keys.ARM_FORCED_RESET, then):
+            system.crossing.commands.carry_out(command, keys.ALL, events.KEY)
+        station.ends[system].hear_command(-1)
+    assert station.run(200) == [OPEN, OPEN]
+
+
+@pytest.mark.parametrize(("by", "asks"), [("route", 0), ("route-and-strike-in", LEFT)])
+def test_a_lost_line_closes_no_road_that_was_open(by, asks):
+    station = Station(by)
+    station.press(keys.NONE)
+    station.say(asks=asks)
+    station.end.hear_command(-1)
+    station.say()
+    assert station.run(200) == [OPEN, OPEN]
+
+
+@pytest.mark.parametrize("by", ["route-and-strike-in", "block"])
+def test_an_interlockings_route_closes_the_road_before_its_release_whatever_the_site_says(by):
+    station = Station(by)
+    station.order = messages.ROUTES_CLOSE | LEFT << messages.ASKS_AT
+    assert (station.run(3), station.released()) == ([PRE_RING, PRE_RING], 0)
+    assert (station.run(200), station.released()) == ([CLOSED, CLOSED], LEFT)
+
+
 def reset_from_afar(by, has_lost_count=True):
     station = Station(by)
     station.say(at_stop=LEFT)

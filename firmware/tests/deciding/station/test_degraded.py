@@ -246,3 +246,16 @@ def test_a_reactivated_red_lamp_counts_only_once_it_is_seen_lit(route, dark):
     yard.dead.clear()
     yard.do("reactivate_signal", dark)
     assert yard.aspect("A") > 3
+
+
+@pytest.mark.parametrize(("failure", "lamp"), [("dead", "A.red"), ("stuck", "A.green")])
+def test_a_failed_entry_signal_holds_the_next_stations_exit(failure, lamp):
+    far, yard = Yard(), Yard()
+    assert not far.block_word(0) & block_word.UNLIT
+    getattr(far, failure).add(lamp)
+    far.run(20)
+    assert [far.block_word(line) & block_word.UNLIT for line in range(2)] == [block_word.UNLIT, 0]
+    yard.do("set_route", "C1-W")
+    yard.neighbours[0] |= block_word.UNLIT
+    yard.run(2)
+    assert (yard.aspect("C1"), yard.refusal("set_route", "C1-W")) == (3, "entry_unlit")

@@ -185,6 +185,12 @@ def test_wagons_beyond_a_section_that_flickers_are_not_the_head():
     assert (track.sees(28, 24, TRACK), track.has_arrived) == ((4, 1), True)
 
 
+def test_a_following_move_further_back_does_not_keep_a_train_from_arriving():
+    track = Track()
+    track.sees(BERTH, 3, 7, 15, 14, 12, THIRD, 24)
+    assert (track.sees(SECOND | TRACK), track.has_arrived) == ((4, 3), True)
+
+
 def test_there_is_room_ahead_wherever_a_clear_section_of_the_track_follows_an_occupied_one():
     track = Track(track_at=2)
     assert [occupied for occupied in range(0, 32, 4) if not track.has_room_ahead(occupied | 2)] == [

@@ -28,6 +28,7 @@ class Run(Route):
             "over": 14,
             "clear": 14,
             "track": TRACK,
+            "overlap": OVERLAP,
             "overlap_end": OVERLAP,
             "barred_by": 15,
             "watched": 15,
@@ -71,6 +72,14 @@ def test_the_overlap_is_held_for_its_time_or_until_the_train_has_run_to_its_end(
     assert (stands.after(299), stands.after(1)) == (ARRIVED, UNSET)
     assert runs_on.sees(TRACK | OVERLAP)[0] == ARRIVED
     assert (runs_on.sees(OVERLAP), runs_on.was_taken) == ((UNSET, 0, 0), False)
+
+
+def test_a_train_that_slides_into_its_overlap_starts_the_time_afresh():
+    route = Run()
+    route.sees(BERTH, 15, TRACK)
+    route.after(299)
+    route.sees(TRACK | OVERLAP)
+    assert (route.after(299), route.after(1)) == (ARRIVED, UNSET)
 
 
 def test_a_track_that_shows_clear_does_not_free_the_overlap():
@@ -151,6 +160,14 @@ def test_a_cancelled_route_stays_held_only_for_a_move_that_either_system_saw_in_
 
 def test_a_cancelled_route_is_free_once_its_move_has_backed_out():
     assert cancelled(900).sees(OVERLAP)[0] == UNSET
+
+
+def test_a_timed_release_waits_for_a_shunting_move_at_least_as_long_as_a_cancellation():
+    for occupied, run_up_ms, left_ms in ((BERTH, 5000, 5000), (BERTH, 200, 900), (0, 5000, 900)):
+        route = Run(kind=aspects.SHUNT, run_up_ms=run_up_ms)
+        route.sees(occupied, elapsed_ms=1)
+        route.enter(RELEASING)
+        assert route.left_ms == left_ms
 
 
 def test_any_other_route_is_free_as_soon_as_it_is_cancelled():

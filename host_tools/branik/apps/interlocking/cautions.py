@@ -16,6 +16,7 @@ def concerns(station: Station) -> list[dict[str, str]]:
     steps = (
         _short_entries,
         _near_points,
+        _near_joints,
         _points_behind,
         _bays,
         _usable_lengths,
@@ -50,6 +51,19 @@ def _near_points(station: Station) -> Iterator[_Concern]:
                     f"entry signal {signal.name} is {room_m:g} m before point {point.name}, less than the "
                     f"overlap of {station.overlap_m:g} m, so a train that slides past it can meet another "
                     f"there. Move it {station.overlap_m - room_m:g} m further out.",
+                )
+
+
+def _near_joints(station: Station) -> Iterator[_Concern]:
+    """The block keeps only the entry signal's own section clear."""
+    for signal in map(station.entry_of, station.line):
+        for end in station.layout[signal.section].ends_towards(signal.direction):
+            if (room_m := metres(signal.km, end.km, signal.direction)) < station.overlap_m:
+                yield (
+                    f"{signal_key(station, signal)}.section",
+                    f"section {signal.section} ends {room_m:g} m beyond entry signal {signal.name}, within "
+                    f"the overlap of {station.overlap_m:g} m, so a train that slides past it can hit what "
+                    f"stands in {end.neighbour}. Move the joint {station.overlap_m - room_m:g} m further in.",
                 )
 
 

@@ -202,14 +202,14 @@ def judge(scenario: Scenario, traces: dict[str, Trace]) -> tuple[list[Event], li
     upset_s = min(first_upset_s(stations[where], trace) for where, trace in traces.items())
     signals: dict[str, list[tuple[float, Any]]] = {name: [] for name in scenario.signal_values()}
     watches, violations = {}, []
+    aspects = {where: read_aspects(stations[where], trace.changes) for where, trace in traces.items()}
     for where, trace in traces.items():
-        aspects = read_aspects(stations[where], trace.changes)
         watch = watches[where] = Watch(stations[where])
-        watch.follow(trace, [*aspects, *_far_berths(scenario, traces, where)], end_s)
+        watch.follow(trace, [*aspects[where], *_far_ends(scenario, traces, aspects, where)], end_s)
         own = [*watch.violations, *false_faults(trace, upset_s, end_s)]
         own += needless_locks(stations[where], trace, upset_s)
         violations += [replace(one, message=f"At {where}: {one.message}") if where else one for one in own]
-        for t, signal, value in (*without_blinks(aspects), *trace.changes):
+        for t, signal, value in (*without_blinks(aspects[where]), *trace.changes):
             if t <= end_s and (name := prefixed(where, signal)) in signals:
                 signals[name].append((t, value))
     for one in scenario.neighbour:
@@ -221,7 +221,9 @@ def judge(scenario: Scenario, traces: dict[str, Trace]) -> tuple[list[Event], li
     return sorted(events, key=lambda event: event.t), violations
 
 
-def _far_berths(scenario: Scenario, traces: dict[str, Trace], where: str) -> Iterator[Change]:
+def _far_ends(
+    scenario: Scenario, traces: dict[str, Trace], aspects: dict[str, list[Change]], where: str
+) -> Iterator[Change]:
     """An exit leads as far as the next station's entry signal, and so into the section where that stands."""
     stations = scenario.stations()
     for one in scenario.neighbour:
@@ -233,7 +235,10 @@ def _far_berths(scenario: Scenario, traces: dict[str, Trace], where: str) -> Ite
             reach = reach_of(stations[other], stations[other].lines[its_line])
             here = {f"bar.{name}": f"far_bar.{line}.{number}" for number, name in enumerate(reach)}
             here[f"section.{reach[-1]}"] = f"berth.{line}"
-            for t, signal, value in (*traces[other].changes, *bars_of(traces[other].orders)):
+            here[f"signal.{stations[other].entry_of(stations[other].lines[its_line]).name}"] = (
+                f"far_signal.{line}"
+            )
+            for t, signal, value in (*traces[other].changes, *bars_of(traces[other].orders), *aspects[other]):
                 if signal in here:
                     yield Change(t, here[signal], value)
 

@@ -83,6 +83,7 @@ class RouteRows:
             "over": self.sections(path[1:]),
             "clear": self.sections([*route.clear, *line]),
             "track": self.sections(path[track_at:]),
+            "overlap": self.sections(route.overlap),
             "overlap_end": self.sections(route.overlap[-1:]),
             "approaches": self._approaches(route),
             "barred_by": self.sections([*self._waits_in(route), *path, *route.overlap]),
@@ -93,7 +94,7 @@ class RouteRows:
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
             "near": self.sections(near),
-            "watched": self.sections([*self._comes_over(route), *near, *path]),
+            "watched": self.sections([*self._comes_over(route), *near, *path, *route.overlap]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
         }
         if route.end_signal:
@@ -155,7 +156,7 @@ class RouteRows:
         needs_berth = proved_at is None or path[proved_at] not in (*route.clear, route.line and path[-1])
         return {
             "run_ms": [max(berth_ms, _PROOF_MS if needs_berth else 1), *run_ms, 0],
-            "may_part": int(route.kind != "entry" and proved_at is not None),
+            "may_part": int(route.kind != "entry" and not needs_berth),
             "proved_at": proved_at or track_at,
             "track_at": track_at,
             "arrives_at": arrives_at,
@@ -192,6 +193,12 @@ class RouteRows:
             flank_sections = [name for name in flank_sections if name in flank.sections]
             calls &= any(one.section in (*left, *route.overlap) for one in station.crossing)
         points = [name for name in route.points if any(own in left for own in self.sections_of(name))]
+        # A point that the train has left may still guard what lies ahead, or work a derailer there.
+        guarded = (
+            {} if route.kind == "shunt" else {name: route.points[name] for name in points if name in left}
+        )
+        ahead = Flank(station, (*left, *route.overlap), guarded | dict(route.overlap_points))
+        points += [name for name, lies in route.points.items() if ahead.points.get(name) == lies]
         return (
             self.sections([*left, *route.overlap, *flank_sections]),
             self.machines([*points, *route.overlap_points, *flank_points]),

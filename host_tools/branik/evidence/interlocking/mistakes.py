@@ -156,14 +156,25 @@ MISTAKES = OF_0_1 | {
         "point_moved", ("route", 'row["watched"]', "self.over | self.path[0]")
     ),
     "the overlap's time runs on under a moving train": Mistake(
-        "point_moved", ("route", "RELEASING else self._track", "RELEASING else 0")
+        "point_moved", ("route", "RELEASING else self._stops_in", "RELEASING else 0")
+    ),
+    "the clock frees an overlap while its train slides into it": Mistake(
+        "point_moved", ("route", ' | row["overlap"]', "")
+    ),
+    "a dip and wagons pass for a shunting move": Mistake("point_moved", ("passage", 'row["may_part"]', "1")),
+    "a timed release does not wait for a slow shunting move": Mistake(
+        "point_moved", ("route", "RELEASING and self._taken_ms", "RELEASING and False")
+    ),
+    "an exit clears towards a dark entry signal": Mistake("line_block", ("block", "self.heard & UNLIT", "0")),
+    "the operator's switch does not close the road": Mistake(
+        "crossing", ("road", "calls = BOTH_APPROACHES", "pass")
     ),
     "the clock frees the track ahead of a slow train": Mistake(
         "paths_meet", ("route", "self.passage.has_room_ahead(occupied)", "False")
     ),
     "wagons beyond a section that flickers pass for the head": Mistake(
         "point_moved",
-        ("passage", "min(self._track_at, self._arrives_at - 1)", "self._arrives_at - 1"),
+        ("passage", "self._track_at - 1 :", "self._arrives_at - 1 :"),
         _FREED_BY_HEAD,
     ),
     "a cancelled route is freed as its move enters a failed section": Mistake(

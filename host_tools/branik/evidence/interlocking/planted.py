@@ -68,6 +68,15 @@ PLANTS = {
     "a section that clears starts no timed release afresh": _case("release-failed-section"),
     "an exit's timed release ignores its train behind the signal": _case("release-behind-point"),
     "the overlap's time runs on under a moving train": _case("overlap-past-failed"),
+    "the clock frees an overlap while its train slides into it": _case("overrun-throw"),
+    "a dip and wagons pass for a shunting move": _case("dip-wagons"),
+    "a timed release does not wait for a slow shunting move": _case("release-beats-cancel"),
+    "an exit clears towards a dark entry signal": _quick(
+        _set("D2-SV"), far="SV", fault=[fault(2, "lamp_open", "A.red", station="SV")]
+    ),
+    "the operator's switch does not close the road": _quick(
+        command(0, "switch_on", "crossing"), station="lipa"
+    ),
     "the clock frees the track ahead of a slow train": _case("shunt-against-slow-train"),
     "wagons beyond a section that flickers pass for the head": _case("siding-flicker"),
     "a cancelled route is freed as its move enters a failed section": _case("shunt-cancel-failed-first"),

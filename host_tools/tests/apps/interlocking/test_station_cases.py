@@ -3,8 +3,9 @@
 import pytest
 
 from branik.apps.application import load_any_scenario
+from branik.apps.crossing.site import Site, load_site
 from branik.apps.interlocking.run import play
-from branik.apps.interlocking.site import Station
+from branik.apps.interlocking.site import Station, load_station
 from branik.evidence.interlocking.planted import CASES
 from branik.evidence.interlocking.trials import command, fault, on_bare, quick, scenario_of
 
@@ -131,3 +132,19 @@ def test_degraded_working_on_the_whole_firmware(working):
 @pytest.mark.slow
 def test_real_crossing_stays_closed_through_a_restart_of_the_station():
     assert play(load_any_scenario(CASES / "restart-road-opens.toml")[1]).violations == []
+
+
+@pytest.mark.slow
+def test_real_crossing_obeys_the_operator_whatever_its_site_says_and_stays_closed_without_its_link():
+    road = load_site("lipa-road").model_dump(exclude_unset=True)
+    for row in road["rail_side"]["dependent_signal"]:
+        row["by"] = "route-and-strike-in"
+    scenario = scenario_of(
+        load_station("lipa"),
+        14,
+        crossing_site=Site.model_validate(road),
+        command=[done(0, "switch_on", "crossing")],
+        fault=[fault(6, "line_cut", "LC")],
+        expect=[shows("road.LC", "closed", 5, 14)],
+    )
+    assert play(scenario).violations == []

@@ -10,6 +10,8 @@ import tomli_w
 from branik.apps.interlocking import passwords
 from branik.apps.interlocking.cautions import concerns
 from branik.apps.interlocking.check import figures, review
+from branik.apps.interlocking.numbering import Numbering, named
+from branik.apps.interlocking.route_rows import RouteRows
 from branik.apps.interlocking.site import load_station
 from branik.apps.interlocking.sketch import sketch
 from branik.base.errors import UserError
@@ -307,7 +309,7 @@ def test_what_cannot_be_described_is_refused_by_its_name(changed, station, eleme
     ],
 )
 def test_an_unwise_layout_loads_with_a_warning(changed, elements, options, key, message):
-    assert list(warned(changed(BRIJEG, overlap_m=200))) == ["operator"]
+    assert list(warned(changed(BRIJEG, overlap_m=200))) == ["signal[2].section", "operator"]
     assert message in warned(changed(BRIJEG, elements, **options))[key]
 
 
@@ -334,6 +336,22 @@ def test_an_exit_holds_its_track_back_to_the_far_end_or_check_warns(changed):
     assert "A-D1-E" in station.routes.through_runs
     assert "does not lock" not in str(concerns(station))
     assert "T1a can start on signal D1" in str(concerns(changed(station, {"C1": None})))
+
+
+def test_a_point_stays_locked_behind_the_train_while_its_derailer_lies_in_the_overlap(changed):
+    beyond = {"name": "X", "km": [1.03, 1.06], "down": "T2", "up": "2"}
+    derailer = {"name": "I", "point": "1", "section": "X", "towards": "2", "km": 1.04}
+    moved = {"T2": {"km": [0.7, 1.03], "up": "X"}, "2": {"diverging": "X"}, "D2": {"km": 1.025}}
+    loop = load_station(CASES / "site-split-track.toml")
+    station = changed(loop, moved, add={"section": [beyond], "derailer": [derailer]})
+    numbers = Numbering(station)
+    row = RouteRows(station, numbers).row(station.routes.routes["A-D2"])
+    assert named(numbers.machines, row["machines"][-2]) == ["1", "2", "I"]
+
+
+def test_check_warns_of_an_entry_signal_whose_section_ends_within_the_overlap():
+    assert "section PA ends 10 m beyond entry signal A" in str(concerns(LIPA))
+    assert "beyond entry signal" not in str(concerns(DJAKOVO))
 
 
 def test_a_route_locks_a_derailer_within_the_section_in_which_it_begins_or_ends(changed):

@@ -10,7 +10,8 @@ RULES = {
     "Call-on may pass one that has lost its detection, but none that was last seen lying wrong, "
     "or left half way.",
     "flank": "It does so while a vehicle, or another signal's move, could run into the side of its way.",
-    "line_block": "An exit signal does so while the neighbour may send a train, or without a link to it.",
+    "line_block": "An exit signal does so while the neighbour may send a train, without a link to it, or "
+    "towards an entry signal that is dark or false.",
     "crossing": "A signal does so over a road that is not closed, or without a link to the crossing; or the "
     "road opens before a signalled move has left its section, or while the operator has it closed. "
     "Call-on may pass a crossing that has failed.",

@@ -79,6 +79,8 @@ class Claims:
             for (own, _), claim in self.held.items():
                 if own == train and move.where in claim.before:
                     claim.before.remove(move.where)
+                if own == train and move.where in claim.overlap:
+                    claim.overlap.remove(move.where)
                 if own == train and move.where in claim.sections:
                     self._enter(claim, move.where)
         elif move.what in ("passes", "overruns"):
@@ -103,14 +105,13 @@ class Claims:
         """A train that has not been seen to move for the release time is taken to have stopped."""
         until_s = from_s + self._scene.station.times.release_s
         for claim in self._taken_back(signal, until_s):
-            claim.until_s, claim.is_timed = min(claim.until_s, until_s), True
+            is_unseen = signal and claim.signal.kind == "shunt" and not claim.has_left_berth
+            own_s = max(until_s, from_s + self._run_up_s(claim.signal)) if is_unseen else until_s
+            claim.until_s, claim.is_timed = min(claim.until_s, own_s), True
 
     def cancel(self, signal: Signal, from_s: float) -> None:
         """Of a shunting route. Its move brakes, or is past the signal and must show in the next section."""
-        end = self._scene.rails.way_out(signal.section, signal.direction)
-        assert end
-        until_s = from_s + ON_SIGHT_KMH / 3.6 / self._scene.station.braking_ms2
-        until_s += metres(signal.km, end.km, signal.direction) * 3.6 / _CRAWL_KMH
+        until_s = from_s + self._run_up_s(signal)
         for claim in self._taken_back(signal.name, until_s):
             if not claim.has_left_berth:
                 claim.until_s = min(claim.until_s, until_s)
@@ -118,6 +119,12 @@ class Claims:
             if move.t < from_s - DROP_S and self._is_near(move, signal):
                 claim = self._too_near[train, signal.name] = claim_from(self._scene, signal, train)
                 claim.until_s = until_s
+
+    def _run_up_s(self, signal: Signal) -> float:
+        end = self._scene.rails.way_out(signal.section, signal.direction)
+        assert end
+        braking_s = ON_SIGHT_KMH / 3.6 / self._scene.station.braking_ms2
+        return braking_s + metres(signal.km, end.km, signal.direction) * 3.6 / _CRAWL_KMH
 
     def _is_near(self, move: Move, signal: Signal) -> bool:
         """In the section before the signal's, which may be within its braking distance."""
@@ -246,8 +253,15 @@ class Claims:
         self.held = {
             own: claim
             for own, claim in self.held.items()
-            if own == key or not (own[1] == signal.name or (own[0] == move.train and claim.end is signal))
+            if own == key
+            or not (
+                own[1] == signal.name
+                or (own[0] == move.train and claim.end is signal and move.what == "passes")
+            )
         }
+        for (own, _), entry in self.held.items():
+            if own == move.train and entry.end is signal:  # the overlap is there for a train that overruns
+                entry.overlap = [name for name in entry.overlap if name not in entry.way]
         if signal.name in self._scene.cleared:
             self.used.add(signal.name)
             self._claim(move.train, signal)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from branik.apps.interlocking.elements import OPPOSITE, Signal, metres
-from branik.apps.interlocking.judge.lights import CALL_ON
+from branik.apps.interlocking.judge.lights import CALL_ON, DARK, DOUBTFUL
 from branik.apps.interlocking.judge.scene import DROP_S, Danger, Scene
 from branik.apps.interlocking.plant.ways import Way
 from branik.base.systems import BUSES, SYSTEMS
@@ -57,6 +57,9 @@ def _for_a_train(scene: Scene, signal: Signal, way: Way) -> Iterator[_Lack]:
     if way.sections and (line := scene.rails.line_in.get(way.sections[-1])):
         if scene.now.get(cause := f"berth.{line.name}", "clear") != "clear":
             yield "occupied", f"the section before {line.name}'s entry signal is occupied", scene.due_s(cause)
+        if scene.now.get(cause := f"far_signal.{line.name}") in (DARK, DOUBTFUL):
+            # A flash must end, and the news cross the link.
+            yield "line_block", f"{line.name}'s entry signal has failed", scene.due_s(cause) + 1 + DROP_S
         if scene.now.get(cause := f"neighbour.{line.name}") == "may send":
             yield "line_block", f"{line.name} may send a train", scene.due_s(cause)
         for system in SYSTEMS:

@@ -14,6 +14,7 @@ from branik.apps.interlocking.site import Station
 from branik.base.result import Violation
 from branik.base.systems import SYSTEMS
 
+_CLOSING_S = 1.5  # from an order until the road signals are lit
 _CLEARING = ("set_route", "force_route", "call_on")
 _STOPPING = ("stop_signal", "cancel_route", "release_route")
 _OPENING = ("switch_off", "open_crossing")
@@ -33,7 +34,7 @@ class Watch:
         self._at_stop: set[str] = set()
         self._must_stop_s: dict[str, float] = {}
         self._forced: set[str] = set()
-        self._is_road_switched_on = False
+        self._switched_on_s = math.inf  # when the operator closed the road
         self._route_forced_s: float | None = None  # the last time that any was
         self._lies_in = {one.name: one.section for one in station.derailer} | {n: n for n in station.points}
         self._announcing = [
@@ -86,8 +87,6 @@ class Watch:
                 self._claims.see_clear(name)
             elif kind == "healthy" and not value:
                 self._claims.release(None, scene.t - DROP_S)
-            elif (kind, value) == ("road", "open") and self._is_road_switched_on and not scene.faults:
-                self._fail("crossing", f"The road at {name} opens although the operator has closed it.")
             elif kind == "sent":
                 for section, due_s in bars.barred(
                     scene, bars.reach_of(scene.station, scene.station.lines[name])
@@ -120,9 +119,10 @@ class Watch:
         if scene.t == order.t and order.do == "clamp_point":
             scene.clamped_s |= dict.fromkeys(self._group_of(order.target), order.answered_s)
         if order.target == "crossing" and order.do.startswith("switch"):
-            self._is_road_switched_on = order.do == "switch_on" and not order.refusal
+            is_on = order.do == "switch_on" and not order.refusal
+            self._switched_on_s = order.answered_s if is_on else math.inf
         if order.do == "open_crossing":
-            self._is_road_switched_on = False
+            self._switched_on_s = math.inf
             self._claims.open_road()
         if scene.t == order.answered_s and order.do in _STOPPING:
             is_shunting = scene.station.signals[names[0]].kind == "shunt"
@@ -251,6 +251,16 @@ class Watch:
                 for claim in self._claims.held.values():
                     if crossing.section in claim.sections and claim.has_road:
                         yield Danger("crossing", f"{opens} ahead of {claim.holder}.")
+                # An order cannot reach the crossing while its link or the pair has failed.
+                sent_s = max(
+                    [
+                        self._switched_on_s,
+                        *(t for name, t in scene.since_s.items() if name.startswith("fault.")),
+                    ]
+                )
+                if not scene.faults or self._switched_on_s + _CLOSING_S < min(scene.faults.values()):
+                    words = f"The road at {crossing.name} is open although the operator has closed it."
+                    yield Danger("crossing", words, sent_s + _CLOSING_S)
                 for train in self._claims.at_road:
                     yield Danger("crossing", f"{opens} before {train} is clear of it.")
         lines = {

@@ -19,7 +19,12 @@ _OWN_WORDS = {
     "irregular": "not in basic state",
     "complete": "train complete",
 }
-_HEARD_WORDS = {"request": "they ask", "emergency": "they force", "barred": "barred"}
+_HEARD_WORDS = {
+    "request": "they ask",
+    "emergency": "they force",
+    "barred": "barred",
+    "unlit": "their signal has failed",
+}
 
 
 def indications(station: Station, state: State, desk: DeskState) -> dict[str, list[str]]:
