@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Mapping
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from branik.device.image.contents import Compiler, Role, as_source, contents, ro
 
 # A Pico has 235 KB. This interpreter is 64-bit, so the same firmware takes half as much again.
 HEAP_BYTES = 235_000 * 3 // 2
-MICROPYTHON = [sys.executable, "-m", "micropython_unix"]
+_WRAPPER = find_spec("micropython_unix")
+# Without `site`, which would take half of a Pico's start.
+MICROPYTHON = [sys.executable, "-S", str(_WRAPPER and _WRAPPER.origin)]
 _PROBE = """import sys, micropython
 @micropython.viper
 def one() -> int:
@@ -28,7 +31,7 @@ _BOOT = "import sys; sys.path[:] = [sys.argv[-1]]; from sim.pico import boot; bo
 @cache
 def micropython_version() -> str | None:
     """None where there is no interpreter, or it cannot compile viper."""
-    if platform.machine() != "x86_64":
+    if platform.machine() != "x86_64" or not _WRAPPER:
         return None
     probe = subprocess.run([*MICROPYTHON, "-c", _PROBE], capture_output=True, text=True, check=False)
     return probe.stdout.split()[0] if probe.returncode == 0 and probe.stdout.endswith(" 1\n") else None
