@@ -213,6 +213,9 @@ class Controller:
             road = track.road
             road._train_speed_mms = road._train_warning_ms = road._train_axles = 0  # only for the journal
             for approach in track.approaches:
+                approach.faces_signal = approach.has_main_line_train = False  # only a main signal reads them
+                if not approach.is_blocked:
+                    approach.outlasts_block = False
                 if not modes.QUIET < approach.mode < modes.DUE:
                     approach._since_strike_ms = approach._fastest_mms = 0
                 if not approach.outbound:
