@@ -32,7 +32,7 @@ test-slow: $(INSTALLED) ## Run the few long tests of the host tools, such as tho
 coverage: $(INSTALLED) ## Fail unless the unit tests take every branch of the deciding code
 	@$(BIN)/branik evidence --only coverage --report reports/coverage.html
 
-evidence: $(INSTALLED) ## Run the safety evidence into reports/evidence.html; SCALE=4 runs more
+evidence: $(INSTALLED) ## Run the safety evidence into reports/evidence.html; SCALE=2 runs twice the cases
 	@$(BIN)/branik evidence --scale '$(SCALE)' --seed '$(SEED)'
 
 evidence-slice: $(INSTALLED) ## Run a few minutes' seeded sample of the evidence

@@ -119,7 +119,7 @@ def measure(firmware: Path, modules: list[str]) -> list[Covered]:
 
 def jobs(settings: Settings) -> Iterable[Job[list[Covered]]]:
     require("coverage")
-    return [Job("coverage", partial(measure, FIRMWARE_DIR, DECIDING), 4)]
+    return [Job("coverage", partial(measure, FIRMWARE_DIR, DECIDING), 40)]
 
 
 def section(settings: Settings, results: list[list[Covered]]) -> Section:

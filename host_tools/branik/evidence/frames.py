@@ -1,4 +1,4 @@
-"""A million mutilated frames offered to a working link: none may count as the partner's fresh word."""
+"""Mutilated frames offered to a working link: none may count as the partner's fresh word."""
 
 import platform
 import random
@@ -160,7 +160,7 @@ def mutilate(settings: Settings, number: int, frames: int, edit: Edit | None = N
 
 
 def jobs(settings: Settings) -> Iterator[Job[Tally]]:
-    total = settings.count(1_000_000, 30_000)
+    total = settings.count(100_000, 30_000)
     for number, done in enumerate(range(0, total, _FRAMES_A_JOB)):
         frames = min(total - done, _FRAMES_A_JOB)
         yield Job(f"frames {number}", partial(mutilate, settings, number, frames), frames / 60_000)

@@ -26,9 +26,9 @@ REASONS_FILE = Path(__file__).with_name("mutation_survivors.toml")
 EXCHANGE = "mutants.pickle"  # in the scratch copy: mutants go in, verdicts come out
 KILLED, HUNG, SURVIVED = "killed", "hung", "survived"
 
-_SLICE = 25
-_A_JOB = 600  # each job begins by running all the tests
-_JOB_S, _MUTANT_S = 4, 0.045
+_SAMPLE, _SLICE = 500, 25
+_A_JOB = 2500  # each job begins by running all the tests
+_JOB_S, _MUTANT_S = 40, 0.19
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def jobs(settings: Settings) -> Iterable[Job[list[Trial]]]:
     mutants = all_mutants()
     # Drawn by name, so that an edit leaves the rest of a sample as it was.
     drawn = sorted(mutants, key=lambda mutant: settings.random("mutation", mutant.key).random())
-    sample = set(drawn[: settings.count(len(mutants), _SLICE)])
+    sample = set(drawn[: settings.count(_SAMPLE, _SLICE)])
     chosen = [mutant for mutant in mutants if mutant in sample]
     for first in range(0, len(chosen), _A_JOB):
         own = chosen[first : first + _A_JOB]

@@ -22,7 +22,7 @@ from branik.evidence.crossing.planted import Plant as Planted
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of, broken_rules
 
-_SLICE_FAULTS = 4
+_FAULTS, _SLICE_FAULTS = 60, 4
 _RUNS = 4
 
 
@@ -86,7 +86,7 @@ def jobs(settings: Settings) -> Iterator[Job[Trial]]:
     settings.random("autostop").shuffle(faults)
     firsts = list({fault.sort: fault for fault in faults}.values())
     ordered = [*firsts, *(fault for fault in faults if fault not in firsts)]
-    for fault in ordered[: settings.count(len(firsts), _SLICE_FAULTS)]:
+    for fault in ordered[: settings.count(_FAULTS, _SLICE_FAULTS)]:
         yield Job(
             f"autostop: {fault}", partial(try_fault, fault, settings.random(*fault).getrandbits(30)), 0.6
         )
@@ -133,8 +133,8 @@ def section(settings: Settings, results: list[Trial]) -> Section:
         "Autostop",
         "The list of single faults comes from the autostop's board data. Each begins under a moving train, "
         "which then meets a magnet that must brake it: the one whose rule leans on the failed part. After "
-        "that the buttons and switches are worked, to see what finds the fault. A full run tries each sort "
-        "of fault on one system, and scale 3 every fault. Random runs, the workshop test and the "
+        "that the buttons and switches are worked, to see what finds the fault. Each sort of fault comes "
+        "on one system before any comes again. Random runs, the workshop test and the "
         "closed loops must keep every rule of the judge. "
         f"In {len(planted.PLANTS)} plants the judge must fail a speed that is not cross-checked.",
         bench_of(trial.runtime for trial in results),

@@ -1,4 +1,4 @@
-"""Millions of axles through the shipped detection: every one must be counted, once."""
+"""Axles by the million through the shipped detection: every one must be counted, once."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,8 +14,8 @@ from branik.evidence.axles.detection import interpreter, running_detection
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 
 EDGES, SAMPLES = "edges", "noisy samples"
-# For each way in: axles in full, in the slice and in one job; a train's axles; its seconds; a job's cost.
-_WAYS = {EDGES: (10_000_000, 90_000, 500_000, 400, 3600, 5), SAMPLES: (100_000, 3000, 10_000, 60, 12, 1)}
+# For each way in: axles at scale 1, in the slice and in one job; a train's axles; its seconds; a job's cost.
+_WAYS = {EDGES: (1_000_000, 90_000, 500_000, 400, 3600, 5), SAMPLES: (10_000, 3000, 10_000, 60, 12, 1)}
 _TRACKS = (1, 2, 4)  # each has a longer sweep, so that its heads are sampled half as often
 _MOST_FINDINGS = 3  # from one job
 _DISTURBED = 2

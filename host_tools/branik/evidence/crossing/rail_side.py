@@ -19,7 +19,7 @@ from branik.device import wiring
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of, broken_rules, virtual_pair
 
-SLICE_CASES = 3
+CASES, SLICE_CASES = 60, 3
 _LATEST_S = 1.6  # for the fault, which leaves the block's line two tests
 _CROSSING_FAILS_S = 4.2
 # A contact that is stuck may close the road for nothing, which is on the safe side.
@@ -170,9 +170,9 @@ def second_fault(kind: str) -> str | None:
 def jobs(settings: Settings) -> Iterator[Job[Trial]]:
     chance = settings.random("rail side")
     faults, needed = ordered_faults(chance)
-    count = settings.count(needed, SLICE_CASES)
+    count = settings.count(CASES, SLICE_CASES)
     for fault in chance.sample(faults[:needed], count) if count < needed else faults[:count]:
-        yield Job(" on ".join(fault), partial(try_fault, fault, settings.random(*fault)), 1.8)
+        yield Job(" on ".join(fault), partial(try_fault, fault, settings.random(*fault)), 1.1)
 
 
 def section(settings: Settings, results: list[Trial]) -> Section:
@@ -193,8 +193,8 @@ def section(settings: Settings, results: list[Trial]) -> Section:
         "Single faults of the rail side",
         "The list comes from the pin maps of the rail side and the panel, and from the block's circuit. Each "
         "fault begins at a random moment while one train waits for its route and another passes a control "
-        "signal; then the crossing fails. Every rule of the judge must hold but needless closure. A full "
-        "run tries each kind on each sort of part, and a higher scale the other systems and numbers.",
+        "signal; then the crossing fails. Every rule of the judge must hold but needless closure. A run "
+        "samples each kind on each sort of part, and a high scale goes on to the other systems and numbers.",
         bench_of(trial.runtime for trial in results),
         {
             "Faults": f"{len(results):,} of {len(single_faults()):,}",

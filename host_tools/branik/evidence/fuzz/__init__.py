@@ -17,8 +17,8 @@ from branik.evidence.own_firmware import Edit
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 
 _HANG_CPU_S = 10
-_JOB_S = 10
-_SLICE_PART = 20
+_JOB_S = 14
+_PART, _SLICE_PART = 5, 20  # of one job
 
 
 class Fuzz(Protocol):
@@ -30,7 +30,7 @@ class Fuzz(Protocol):
 
 class _Parser(NamedTuple):
     fuzz: Callable[[Edit | None], Fuzz]
-    inputs: int  # in one job, and in full
+    inputs: int  # in one job
 
 
 PARSERS = {
@@ -70,7 +70,7 @@ def fuzz(settings: Settings, parser: str, number: int, inputs: int, edit: Edit |
 
 def jobs(settings: Settings) -> Iterator[Job[Tally]]:
     for name, parser in PARSERS.items():
-        total = settings.count(parser.inputs, parser.inputs // _SLICE_PART)
+        total = settings.count(parser.inputs // _PART, parser.inputs // _SLICE_PART)
         for number, done in enumerate(range(0, total, parser.inputs)):
             inputs = min(total - done, parser.inputs)
             work = partial(fuzz, settings, name, number, inputs)

@@ -16,7 +16,7 @@ from branik.evidence.interlocking.trials import command, fault, finding, quick, 
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of, broken_rules
 
-CASES, SLICE_CASES = 36, 1
+CASES, SLICE_CASES = 200, 1
 _FAULT_S, _CHALLENGE_S, _END_S = 1.5, 2.3, 2.8
 # Both systems must believe a contact that says clear, or detected: the field answers for those.
 _TRUSTED = ("clear", "straight", "diverging", "lit")
@@ -63,7 +63,7 @@ def jobs(settings: Settings) -> Iterator[Job[Trial]]:
         sorts[kind][family(_line(target))].append((kind, target))
     ordered = _in_turn([_in_turn(list(own.values())) for own in sorts.values()])
     for own in ordered[: settings.count(CASES, SLICE_CASES)]:
-        yield Job(" on ".join(own), partial(try_fault, own), 1.6)
+        yield Job(" on ".join(own), partial(try_fault, own), 0.45)
 
 
 def _in_turn(lists: list[list[Fault]]) -> list[Fault]:

@@ -11,7 +11,7 @@ from branik.evidence.interlocking.days import Day
 from branik.evidence.interlocking.trials import BARE, on_bare, shortest
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 
-EVENTS, SLICE_EVENTS = 100_000, 1000
+EVENTS, SLICE_EVENTS = 10_000, 1000
 _A_DAY = 250
 _DAYS_A_JOB = 10
 # In turn: the station, whether a second one lies beside it, and how many systems each has.

@@ -16,7 +16,7 @@ from branik.evidence.crossing.campaign.traffic import random_scenario
 from branik.evidence.part import Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of, broken_rules, virtual_pair
 
-PASSAGES, SLICE_PASSAGES = 300, 6
+PASSAGES, SLICE_PASSAGES = 30, 6
 _A_RUN = 3
 
 

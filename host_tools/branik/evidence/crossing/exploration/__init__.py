@@ -17,11 +17,11 @@ _OVERLAP, _DELAY, _AUTO_OFF = "overlap", "speed delay", "automatic switch-off"
 _LOWER, _UPPER = ("1.P1", "1.P2"), ("1.P3", "1.P4")
 
 SLICE = (
-    Bounds(_TWO, states=5000),
-    Bounds(_TWO, (_OVERLAP, _DELAY), states=10_000),
-    Bounds(_TWO, (_AUTO_OFF, "lights only"), states=12_000),
-    Bounds(_ONE, commands=1, states=15_000),
-    Bounds(_ONE, (_OVERLAP,), fault="lost partner", states=6000),
+    Bounds(_TWO, states=28_000),
+    Bounds(_TWO, (_OVERLAP, _DELAY), states=70_000),
+    Bounds(_TWO, (_AUTO_OFF, "lights only"), states=150_000),
+    Bounds(_ONE, commands=1, states=60_000),
+    Bounds(_ONE, (_OVERLAP,), fault="lost partner", states=44_000),
     Bounds(_ONE, guarded=True, states=9000),
 )
 FULL = (
@@ -60,8 +60,9 @@ FULL = (
 
 
 def jobs(settings: Settings) -> Iterator[Job[tuple[Planted | None, Result]]]:
-    chosen = SLICE if settings.is_slice else FULL
-    for bounds in chosen if settings.scale >= 1 else SLICE[:1]:
+    """Each step of the scale adds six bounds, the smallest first."""
+    ordered = [*SLICE, *sorted(FULL[len(SLICE) :], key=lambda bounds: bounds.states)]
+    for bounds in ordered[: settings.count(len(SLICE), len(SLICE))]:
         yield Job(str(bounds), partial(_explore, bounds, None), bounds.states / _STATES_A_SECOND)
     for planted in PLANTED:
         yield Job(planted.what, partial(_explore, planted.bounds, planted), 0.3)

@@ -17,20 +17,19 @@ from branik.evidence.crossing.faults.trial import Trial, try_fault
 from branik.evidence.part import Cell, Finding, Job, Section, Settings, Table
 from branik.evidence.playing import bench_of
 
-SLICE_CASES = 14
+CASES, SLICE_CASES = 1000, 14
 
 
 def jobs(settings: Settings) -> Iterator[Job[Trial]]:
-    return jobs_for(single_faults(), settings, SLICE_CASES)
+    return jobs_for(single_faults(), settings, settings.count(CASES, SLICE_CASES))
 
 
-def jobs_for(faults: list[SingleFault], settings: Settings, slice_cases: int) -> Iterator[Job[Trial]]:
+def jobs_for(faults: list[SingleFault], settings: Settings, count: int) -> Iterator[Job[Trial]]:
     chance = settings.random("order")
     cases, needed = ordered_cases(chance, faults)
-    count = settings.count(needed, slice_cases)
     for fault, phase in chance.sample(cases[:needed], count) if count < needed else cases[:count]:
         work = partial(try_fault, fault, phase, settings.random(fault.kind, fault.target, phase))
-        yield Job(f"{fault.kind} on {fault.target}: {phase}", work, 1.5 if fault.on_wide_site else 0.9)
+        yield Job(f"{fault.kind} on {fault.target}: {phase}", work, 1.1 if fault.on_wide_site else 0.7)
 
 
 def section(settings: Settings, results: list[Trial]) -> Section:
@@ -58,9 +57,9 @@ def section_for(faults: list[SingleFault], results: list[Trial], title: str, sou
         title,
         f"The list comes from {source}. A case is one fault "
         "that begins in one phase of a passage. It must keep every rule of the judge, and the rail side must "
-        "never say protected with the train at a road that is not closed. A full run tries every part, "
-        "tries each kind of fault at rest on each sort of part, and tries each kind in every phase. A higher "
-        "scale fills the rest of the matrix. The tables say what this run covered.",
+        "never say protected with the train at a road that is not closed. The first cases try every "
+        "part, each kind of fault at rest on each sort of part, and each kind in every phase. A smaller run "
+        "samples those, and a larger one fills the rest of the matrix. The tables say what this run covered.",
         bench_of(trial.runtime for trial in results),
         {
             "Cases": f"{len(results):,} of {len(faults) * len(PHASES):,}",

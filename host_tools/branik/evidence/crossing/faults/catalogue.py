@@ -126,7 +126,7 @@ def forgotten(faults: list[SingleFault] | None = None) -> list[str]:
 
 
 def ordered_cases(chance: Random, faults: list[SingleFault] | None = None) -> tuple[list[Case], int]:
-    """The whole matrix, the most telling cases first; and how many of them a full run needs."""
+    """The whole matrix, the most telling cases first; and how many try every part and kind."""
     faults = faults or single_faults()
     faults = chance.sample(faults, len(faults))
     faults.sort(key=lambda fault: fault.on_wide_site)

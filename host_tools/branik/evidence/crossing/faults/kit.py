@@ -7,11 +7,11 @@ from branik.evidence.crossing.faults.catalogue import kit_faults
 from branik.evidence.crossing.faults.trial import Trial
 from branik.evidence.part import Job, Section, Settings
 
-SLICE_CASES = 5
+CASES, SLICE_CASES = 60, 5
 
 
 def jobs(settings: Settings) -> Iterator[Job[Trial]]:
-    return faults.jobs_for(kit_faults(), settings, SLICE_CASES)
+    return faults.jobs_for(kit_faults(), settings, settings.count(CASES, SLICE_CASES))
 
 
 def section(settings: Settings, results: list[Trial]) -> Section:

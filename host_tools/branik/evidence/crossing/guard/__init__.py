@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _SLICE = 10
 _A_JOB = 100
-_MUTANT_S = 0.4
+_MUTANT_S = 0.25
 
 
 def crossing_mutants() -> "list[Mutant]":

@@ -25,19 +25,19 @@ Case = tuple[Lie, int, str]  # with the liar's role, and the phase in which it b
 Told = list[tuple[Case, Outcome]]
 
 _CASES_A_JOB = 500
-_SLICE_CASES = 150
+_CASES, _SLICE_CASES = 1500, 150
 _VERDICTS = (FOUND, DISTURBED, PASSING, NO_EFFECT, FAILED)
 
 
 def jobs(settings: Settings) -> Iterator[Job[Told]]:
-    """In full each lie comes in each phase, from A and B in turn; at a scale of 2, from both."""
+    """In a seeded order, each lie comes in each phase, from A and B in turn, and then from the other."""
     numbered = list(product(enumerate(Passage().lies), enumerate(PHASES)))
     chance = settings.random("lies")
     cases: list[Case] = []
     for turn in (0, 1):
         chance.shuffle(numbered)
         cases += ((lie, (n + m + turn + settings.seed) % 2, phase) for (n, lie), (m, phase) in numbered)
-    cases = cases[: settings.count(len(numbered), _SLICE_CASES)]
+    cases = cases[: settings.count(_CASES, _SLICE_CASES)]
     for start in range(0, len(cases), _CASES_A_JOB):
         some = cases[start : start + _CASES_A_JOB]
         yield Job(f"lies from {start}", partial(tell, some), len(some) / 40)
