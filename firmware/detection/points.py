@@ -192,10 +192,12 @@ class Points:
         """A brief blindness is harmless only if the other head shows that no wheel came meanwhile."""
         state = self.state
         row = ROW * point
-        blind = state[row + BLIND] = state[row + BLIND] & ~(1 << head) | is_blind << head
+        was_blind = state[row + BLIND]
+        blind = state[row + BLIND] = was_blind & ~(1 << head) | is_blind << head
         state[row + STRAYED_AT + head] = time
         self.queue[BLIND_POINTS] = self.queue[BLIND_POINTS] & ~(1 << point) | (blind != 0) << point
-        if is_blind and (state[row + DAMPED] or blind == 3):
+        # With both heads blind, axles may come in unseen up to the moment that one sees again.
+        if (is_blind and (state[row + DAMPED] or blind == 3)) or was_blind == 3:
             self._push(MISCOUNTED, point, 0, time)
 
     @micropython.viper

@@ -54,12 +54,12 @@ class Section:
             self.axles += axles
         if axles > 0:
             self._last_axle = _IN
-            self._sweep_entry = self._sweep_entry or point
+            self._sweep_entry |= point
         elif axles < 0:
             if self._last_axle != _UNKNOWN:
                 self._last_axle = _OUT
-            # A train that backs out has not proved the rest of the section.
-            self._swept = point != self._sweep_entry or self.is_dead_end
+            # An axle that leaves where any came in may have backed out, and has not proved the rest.
+            self._swept = not point & self._sweep_entry or self.is_dead_end
             if not self.axles:
                 self._sweep_entry = 0
         self._settle()

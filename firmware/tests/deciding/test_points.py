@@ -148,7 +148,12 @@ def test_a_brief_blindness_with_no_wheel_about_costs_nothing(edges):
     assert MISCOUNTED not in Point().feed(edges).kinds()
 
 
-@pytest.mark.parametrize("edges", ["H? L+", "L? H+", "H+ L?", "H? L?", "H? L? H!"])
+def test_a_point_that_was_wholly_blind_loses_the_count_again_as_it_recovers():
+    point = Point()
+    assert [point.feed(edges).kinds() for edges in ("H? L?", "H!", "L!")] == [[MISCOUNTED], [MISCOUNTED], []]
+
+
+@pytest.mark.parametrize("edges", ["H? L+", "L? H+", "H+ L?", "H? L?"])
 def test_a_blind_head_loses_the_count_if_the_other_sees_a_wheel_or_is_blind_too(edges):
     assert Point().feed(edges).kinds().count(MISCOUNTED) == 1
 

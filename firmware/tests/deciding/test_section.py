@@ -141,6 +141,14 @@ def test_a_train_that_looks_out_at_the_far_end_and_then_backs_out_has_not_swept(
     assert move(own, WEST, OUT, OUT) == SWEEPING
 
 
+def test_two_moves_that_back_out_at_opposite_ends_have_not_swept():
+    own = section(SWEEP)
+    move(own, WEST, IN)
+    move(own, EAST, IN)
+    move(own, WEST, OUT)
+    assert move(own, EAST, OUT) == SWEEPING
+
+
 def test_what_happened_before_a_sweep_reset_counts_for_nothing():
     own = section()
     move(own, WEST, IN, IN)
