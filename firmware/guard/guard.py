@@ -50,7 +50,7 @@ class Approach:
             self.is_coming = True
             self.wake(self._max_delay_ms)
         elif speed_mms <= self._fastest_mms:
-            return
+            return  # only a faster axle can shorten the wait
         self._fastest_mms = speed_mms
         run_ms += self.age_ms
         if self._max_delay_ms and speed_mms >= _SLOWEST_MMS:
@@ -100,12 +100,13 @@ class Guard:
         self.tripped = 0  # the rule that was broken
         self._owed = self._unlit = 0  # the pairs that owe a pre-ring; the signals not yet seen lit
         self._warns = self._is_down = False
-        self._warned_ms = self._rung_ms = self._due_ms = self._dark_ms = self._false_ms = self._nearest_ms = 0
+        self._warned_ms = self._rung_ms = 0  # how long the road has been warned; rung for a train that is due
+        self._due_ms = self._false_ms = 0  # how long a train has been due; a false promise has been asked for
+        self._dark_ms = self._nearest_ms = 0  # since every signal was seen lit; until a protected train comes
         self._alarms, self._pairs = alarms, site["pairs"]
         self._approach_of, self._places, self._runs_ms = site["points"]
-        self._road_points, self._booms, self._routes, self._keys, self._forcing, self._detector = site[
-            "masks"
-        ]
+        masks = site["masks"]
+        self._road_points, self._booms, self._routes, self._keys, self._forcing, self._detector = masks
         self._signals, self._stop_aspects, self._positive, self._darkest_ms = site["lights"]
         self._reds, self._signal_of, self._least = site["reds"][role], bytes(site["of"]), bytes(site["least"])
 
@@ -122,7 +123,7 @@ class Guard:
             self.on_road[number >> 1] = max(self.on_road[number >> 1] + step, 0)
         if step > 0 and place <= _BRANCH:
             own.strike_in(speed_mms if place == _STRIKE_IN else 0, self._runs_ms[point])
-        elif step > 0 and place <= _ROAD:
+        elif step > 0 and place <= _ROAD:  # at a repeater or the road, the train is due at once
             own.wait_ms, own.is_past_signal = min(own.wait_ms, own.age_ms), True
         if not own.axles:
             own.is_coming = own.is_awake = False
@@ -134,7 +135,7 @@ class Guard:
             self.blocked = self.blocked | own.bit if is_blocked else self.blocked & ~own.bit
             if self.turned & self._forcing:
                 self.on_road[number >> 1] = min(self.on_road[number >> 1], on_road)
-            if self.turned & self._forcing or not own.is_coming:
+            if self.turned & self._forcing or not own.is_coming:  # no other key may forget a coming train
                 own.axles = min(own.axles, axles)
             if own.is_coming and not own.axles:
                 own.is_coming = own.is_awake = False
@@ -176,7 +177,7 @@ class Guard:
         kept = self.holds
         if kept and (self._warns or holds != kept):
             kept = self._time_barriers(holds, partner)
-        if self.tripped:
+        if self.tripped:  # the crossing's lights stay only if they warn, and are seen to burn
             lamps = lamps if warns and self._dark_ms <= self._darkest_ms else self._reds
             warns, holds, promised = True, kept, 0
         elif opens:
@@ -191,10 +192,10 @@ class Guard:
         is_due = is_occupied = self.damped & self._road_points != 0 or any(self.on_road)
         is_sound = self._dark_ms <= self._darkest_ms and not self._alarms.first_fault
         false = self.blocked | self.blocked << 8 if is_sound else -1
-        self._nearest_ms = LONGEST_MS  # until a protected train can be at the road
+        self._nearest_ms = LONGEST_MS
         for own in self.approaches:
             bit = own.bit
-            if not own.is_coming:
+            if not own.is_coming:  # a first wheel wakes the approach before it has been counted
                 own.is_exempt = self.blocked & bit != 0
                 if own.axles or not self.damped & own.outer:
                     own.is_awake = False
@@ -204,9 +205,9 @@ class Guard:
                 is_due = True
             if (promised | promised >> 8) & bit:
                 waiting = (bit & self._routes) << 8  # the promises that need a closed road
-                if not own.is_awake:
+                if not own.is_awake:  # with no train seen coming, no delay is running
                     waiting |= bit
-                elif own.is_late:
+                elif own.is_late:  # it has stood or waited, and may be anywhere
                     waiting = bit | bit << 8
                 elif promised & bit and own.run_ms - own.age_ms < self._nearest_ms:
                     self._nearest_ms = own.run_ms - own.age_ms
@@ -226,11 +227,13 @@ class Guard:
         for pair, booms, pre_ring_ms, lowering_ms in self._pairs:
             if kept & pair:
                 booms = self._booms if partner == UNHEARD else booms  # a dead partner drops every pair
+                # Only a pair that both systems hold up, and that owes its pre-ring, can be let go too early.
                 is_standing = self._owed & partner & pair != 0 and self.up & booms == booms
                 is_early = is_standing and self._warned_ms < pre_ring_ms - _EARLY_MS
                 is_late = self._nearest_ms < lowering_ms or self._rung_ms > pre_ring_ms + 2 * GRACE_MS
                 if is_late if holds & pair else is_early:
                     self._trip(causes.GUARD_LATE_BARRIERS if holds & pair else causes.GUARD_NO_PRE_RING)
+                # After a trip it falls once its pre-ring has run, or sooner where that breaks no rule.
                 if self._warned_ms >= pre_ring_ms or (not is_early and (is_late or not holds & pair)):
                     kept &= ~pair
         return kept
