@@ -28,8 +28,9 @@ TRAIN = {"train": 1, "track": "1", "sign": 1, "via": [], "axles": [0, 5], "share
 NO_PRE_RING = Flaw("", (Edit("crossing.sequence", 'table["pre_ring_ms"] + _FIRST_LIGHT_MS', "0"),))
 
 
-def scenario_of(*rows, ground=CrossingGround, **options) -> Scenario:
-    return ground().scenario(Case(dict.fromkeys(ground.options) | options, rows))
+def scenario_of(*rows, **options) -> Scenario:
+    options = dict.fromkeys(CrossingGround.options) | {"theme": "signal"} | options
+    return CrossingGround().scenario(Case(options, rows))
 
 
 def on_quick_bench(scenario):
@@ -115,7 +116,7 @@ def test_the_same_seed_leads_to_the_same_violation():
 def test_a_stations_trials_reach_new_states_and_break_no_rule():
     search = Search(StationGround(), Random(1))
     assert list(search.violations(1)) == []
-    assert search.tally.features > 50
+    assert search.tally.pairs > 50
 
 
 def test_shrinking_leaves_only_what_the_failure_needs():

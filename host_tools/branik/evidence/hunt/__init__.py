@@ -148,7 +148,7 @@ def section(settings: Settings, results: list[list[Hunted]]) -> Section:
     for own in shipped:
         figures[f"Shipped {own.application}, s of CPU"] = round(own.tally.cpu_s)
         figures[f"Shipped {own.application}, trials"] = own.tally.trials
-        figures[f"Shipped {own.application}, features reached"] = own.tally.features
+        figures[f"Shipped {own.application}, pairs of facts reached"] = own.tally.pairs
     if planted:
         figures["Planted faults found and confirmed"] = f"{found} of {len(planted)}"
     findings = [_finding(own.application, catch) for own in shipped for catch in own.catches]

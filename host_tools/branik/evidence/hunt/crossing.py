@@ -1,5 +1,6 @@
 """What the hunt may do at a crossing: trains and their moves, commands and faults."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -8,14 +9,23 @@ from branik.apps.crossing import rail_side
 from branik.apps.crossing.faults import FAULT_KINDS, LOAD_FAULTS, targets
 from branik.apps.crossing.judge import judge_run
 from branik.apps.crossing.scenario import Command, Scenario
-from branik.apps.crossing.site import CRAWL_KMH, LONGEST_AXLE_GAP_M, Site
+from branik.apps.crossing.site import CRAWL_KMH, LONGEST_AXLE_GAP_M
 from branik.apps.shared.motion import Motion
 from branik.base.result import Violation
 from branik.device.image.contents import as_source
 from branik.evidence.bare_pair import nothing
 from branik.evidence.crossing.flaws import Flaw
 from branik.evidence.hunt.checkpoint import Resumer
-from branik.evidence.hunt.crossing_sites import INNER, OPTIONS, OUTER, SIGNAL, site_of, unit_m
+from branik.evidence.hunt.crossing_sites import (
+    INNER,
+    OPTIONS,
+    OUTER,
+    SIGNAL,
+    fitted,
+    site_of,
+    themes_of,
+    unit_m,
+)
 from branik.evidence.hunt.crossing_trains import AWAY, Course, collide, courses_of
 from branik.evidence.hunt.listed import crossing_hazard
 from branik.evidence.hunt.quick_bench import QuickBench, events_of
@@ -28,23 +38,47 @@ _TRAINS = ([0, 5], [0, 5], [0, 5], [0, 4, 9, 13], [0, 4, 24, 28])  # the last sp
 _LONG_WAGON = [0, 110]
 _LONGEST_S, _LONGEST_TRIAL_S = 85, 200  # the first is more than any of these sites' waits
 _KEY_GAP_S = 0.25
-_KEYS = ["switch_on", "block"] * 2 + ["reset_section", "reset_section_sweep"] * 2
-_KEYS += ["reset_section_forced", "basic_state", "reset_faults", "simulate_fault", "switch_off", "unblock"]
-_BUTTONS = [f"panel_{do}" for do in ("switch_on", "switch_off", "block", "unblock", "reset")]
-_BUTTONS += ["panel_basic_state", "panel_prolong"] * 2
 _UNDOING = {"switch_on": "switch_off", "block": "unblock", "prolong": "switch_off"}
-# Faults come in families, so that equipment with few kinds is not neglected.
-_FAULTS = [
-    *[["head_spike", "head_spike", "head_stuck", "head_stuck", "head_open"]] * 4,
-    ["power_off"],
-    ["can_cut"],
-    ["line_cut", "line_cut", "signal_contacts_agree", "button_stuck"],
-    *[["obstacle"]] * 3,
-    ["lamp_open", "lamp_open", "lamp_stuck_on"],
-    [*sorted(LOAD_FAULTS), "mains_lost", "contact_open", "contact_closed", "contact_closed"],
-    ["boom_broken", *(kind for kind in FAULT_KINDS if kind.startswith(("barrier", "boom")))],
-    [kind for kind in FAULT_KINDS if kind.startswith(("block_", "control_"))],
-]
+_HEADS = "head_spike head_spike head_stuck head_stuck head_open"
+_RESETS = (
+    "reset_section reset_section reset_section_sweep reset_section_sweep reset_section_forced basic_state"
+)
+_BUTTONS = " ".join(
+    f"panel_{do}" for do in ("switch_on", "switch_off", "block", "unblock", "reset", "prolong")
+)
+_LAMPS = "lamp_open lamp_open lamp_stuck_on"
+_BARRIERS = " ".join(kind for kind in FAULT_KINDS if kind.startswith(("barrier", "boom")))
+_LINESIDE = " ".join(kind for kind in FAULT_KINDS if kind.startswith(("block_", "control_")))
+_LOSSES = "power_off power_off can_cut line_cut"
+# Each theme's acts. One entry is drawn, and then one of its words.
+_ACTS = {
+    "counts": [
+        "move",
+        "move",
+        "train",
+        _HEADS,
+        _HEADS,
+        _RESETS,
+        _RESETS,
+        "block block unblock contact_closed",
+    ],
+    "closing": [*["switch_on"] * 3, "head_spike", "train", "move", "can_cut can_cut power_off", "obstacle"],
+    "switch-off": ["move", "move", "train", _HEADS, _HEADS],
+    "delay": ["move", "move", "train", "train", _HEADS, _HEADS],
+    "signal": [*["signal"] * 5, "move", "move", "move", "train", _HEADS, _LOSSES, _LAMPS + " " + _RESETS],
+    "panel": [
+        "move",
+        "wait",
+        _HEADS,
+        _LOSSES,
+        _BUTTONS,
+        "panel_basic_state button_stuck signal_contacts_agree",
+    ],
+    "equipment": [
+        *(_LAMPS, _BARRIERS, _LINESIDE, _LOSSES, " ".join(sorted(LOAD_FAULTS)), "train switch_on"),
+        "mains_lost contact_open contact_closed simulate_fault reset_faults",
+    ],
+}
 
 
 class _Scene:
@@ -54,6 +88,14 @@ class _Scene:
         self.site, self.case, self.draw = site_of(case), case, draw
         self.courses = courses_of(self.site, case)
         self.signals = list(self.site.rail_side.main_signals(self.site.approaches()))
+
+    def act(self, word: str, at_s: float) -> Iterator[Row]:
+        if word in FAULT_KINDS:
+            return self.fault(word, at_s)
+        if word == "wait":
+            return self.move(at_s + _LONGEST_S)
+        own = {"train": self.train, "move": self.move, "signal": self.signal}
+        return own[word](at_s) if word in own else self.command(word, at_s)
 
     def present(self, t: float) -> list[Course]:
         return [own for own in self.courses if own.row["at_s"] < t and abs(own.at(t)[0]) < OUTER + own.length]
@@ -75,9 +117,13 @@ class _Scene:
         }
         if not self.courses and draw.chance(0.04):
             train["from"] = draw.one(-80, -62, -40, -20)
-        if present or draw.chance(0.5):
-            train["to"] = self._place(train)
-        yield train
+        stops = sorted(self._place(train) for _ in range(draw.one(bool(present), 1, 1, 1, 3)))
+        yield (train := train | {"to": stops[0]} if stops else train)
+        moves: list[Row] = []
+        for to in stops[1:]:
+            at_s = Course(site, train, moves).done_s + 0.5
+            moves.append({"at_s": at_s, "train": train["train"], "to": to, "share": train["share"]})
+        yield from moves
 
     def move(self, at_s: float) -> Iterator[Row]:
         draw = self.draw
@@ -99,30 +145,36 @@ class _Scene:
             yield {"at_s": at_s, "do": orders[number % 2], "target": approach}
             at_s += 0.01 + self.gap_s()
 
-    def command(self, at_s: float) -> Iterator[Row]:
+    def command(self, do: str, at_s: float) -> Iterator[Row]:
         draw, site = self.draw, self.site
-        do = draw.one(*_KEYS, *_BUTTONS * site.rail_side.has_link)
         names = site.sections() if "section" in do else site.approaches() if "block" in do else []
-        row = given_keys(at_s=at_s, do=do, target=draw.one("all", names[0], *names) if names else None)
-        # A key acts a little after it is turned.
-        yield row | {"at_s": 2 * at_s - Command(**row).done_s() + 0.06}
-        if (undo := _UNDOING.get(do.removeprefix("panel_"))) and draw.chance(0.6):
+        row = given_keys(at_s=at_s, do=do, target=draw.one(*["all"] * 3, names[0], *names) if names else None)
+        lead_s = Command(**row).done_s() - at_s - 0.06  # a key acts a little after it is turned
+        undo = _UNDOING.get(do.removeprefix("panel_"))
+        if undo and [own["do"] for own in self.case.rows if own.get("do") in (do, undo)][-1:] == [do]:
+            yield row | {"at_s": at_s - lead_s - draw.one(0, site.hold_s), "do": undo}
+            return
+        yield row | {"at_s": at_s - lead_s}
+        if undo and draw.chance(0.7):
             yield row | {"at_s": at_s + self.gap_s(), "do": undo}
 
-    def fault(self, at_s: float) -> Iterator[Row]:
-        draw, names = self.draw, list[str]()
-        while not names:
-            kind = draw.one(*draw.one(*_FAULTS))
-            # A link is cut whole, and a stuck selector is known to misdirect any command.
-            names = targets(self.site, FAULT_KINDS[kind].target)
-            names = [
-                name for name in names if "select" not in name and (kind != "line_cut" or "." not in name)
-            ]
+    def fault(self, kind: str, at_s: float) -> Iterator[Row]:
+        draw, names = self.draw, targets(self.site, FAULT_KINDS[kind].target)
+        # A link is cut whole, and a stuck selector is known to misdirect any command.
+        names = [name for name in names if "select" not in name and (kind != "line_cut" or "." not in name)]
+        if not names:
+            return
         if kind.startswith("head") and (present := self.present(at_s)) and draw.chance(0.7):
             course = draw.one(*present)
             at_m = course.at(at_s + draw.one(0, 0.3))[0] * course.row["sign"] * unit_m(self.site)
             point = min(self.site.points(), key=lambda point: abs(point.position_m - at_m))
             names = [name for name in names if name.startswith(point.name)]
+            place, speed = course.at(at_s)
+            if speed and draw.chance(0.6):  # as one of its wheels comes there
+                run = point.position_m * course.row["sign"] / unit_m(self.site) - place
+                at_s = max(at_s, at_s + (run + draw.one(*course.row["axles"]) + draw.between(-2, 1)) / speed)
+        elif kind.startswith("head") and draw.chance(0.6):
+            names = names[:2]
         lasts_s = draw.between(*draw.one((0.003, 0.06), (0.06, 0.6), (0.3, 3), (3, 8)))
         row: Row = {
             "at_s": at_s,
@@ -143,9 +195,9 @@ class _Scene:
 
     def _share(self) -> float:
         """Of line speed."""
-        return self.draw.one(
-            *[1] * 12, 0.7, 0.7, 0.45, 0.45, 0.3, 1.02 * CRAWL_KMH / self.site.line_speed_kmh
-        )
+        if self.site.rail_side.has_link and self.draw.chance(0.03):
+            return 1.02 * CRAWL_KMH / self.site.line_speed_kmh
+        return self.draw.one(*[1] * (2 if self.site.speed_delay else 12), 0.7, 0.7, 0.45, 0.45, 0.3)
 
     def _place(self, train: Row) -> float:
         """For the first axle: before a point or a signal, on it, or just beyond it with part or all."""
@@ -172,19 +224,36 @@ class CrossingGround:
             switch_guard_off(self._firmware)
             self._firmware["guard.guard"].Guard.watch = nothing
 
+    def traits(self, case: Case) -> list[str]:
+        return [f"{name}: {value}" for name, value in fitted(case).items()]
+
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         scene = _Scene(case, draw)
-        acts = [scene.train] * (1 if scene.present(at_s) else 5) + [scene.move] * 3 * bool(scene.courses)
-        acts += [scene.command, scene.fault] * 3 + [scene.signal] * 4 * bool(scene.signals)
-        if scene.present(at_s) and draw.chance(0.05):
-            at_s += _LONGEST_S
-        return list(draw.one(*acts)(at_s))
+        themes = themes_of(case) if draw.chance(0.93) else []
+        word = draw.one(*draw.one(*_ACTS[draw.one(*themes or _ACTS)]).split())
+        if not scene.courses and themes != ["closing"] and draw.chance(0.6):
+            word = "train"
+        if (word == "signal" and not scene.signals) or (
+            "panel" in word and not scene.site.rail_side.has_link
+        ):
+            return []
+        if draw.chance(0.7 if word == "move" else 0.3):  # once a train has come to rest
+            stops_s = [own.done_s for own in scene.present(at_s + 0.1) if own.done_s > at_s]
+            at_s = draw.one(*stops_s) + draw.between(0, 0.4) if stops_s else at_s
+        rows = list(scene.act(word, at_s))
+        # What ought to be refused or harmless is tried again and again.
+        is_repeated = word.startswith(("reset_section", "head_s", "switch_on")) and draw.chance(0.3)
+        for _ in range(draw.one(2, 4) if is_repeated and rows else 0):
+            rows += _Scene(case.plus(rows), draw).act(word, rows[-1]["at_s"] + 0.3 + scene.gap_s() / 2)
+        return rows
 
     def finale(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         """Most harm shows only to a train, so one makes for the road at line speed, perhaps signalled."""
         scene = _Scene(case, draw)
         at_s = max([at_s, *(course.done_s for course in scene.courses if draw.chance(0.7))])
-        at_s += _LONGEST_S if scene.present(at_s + 9) and draw.chance(0.1) else scene.gap_s()
+        may_wait = scene.present(at_s + 9) and scene.site.rail_side.has_link
+        at_s += _LONGEST_S if may_wait and draw.chance(0.2) else scene.gap_s()
+        at_s += (scene.site.auto_off_s or 0) * draw.chance(0.6)
         rows = []
         if scene.signals and draw.chance(0.4):
             rows = [next(scene.signal(at_s))]
@@ -193,7 +262,7 @@ class CrossingGround:
             course = max(standing, key=lambda course: course.at(at_s)[0])
             to = -AWAY if course.at(at_s)[0] > INNER + course.length and draw.chance(0.7) else AWAY
             rows.append({"at_s": at_s, "train": course.row["train"], "to": to, "share": 1})
-        elif not scene.courses or draw.chance(0.4):
+        elif draw.chance(0.2 if scene.courses or themes_of(case) == ["closing"] else 0.9):
             rows.append(next(scene.train(at_s)) | {"to": AWAY, "share": 1})
         return rows
 
@@ -202,7 +271,8 @@ class CrossingGround:
         courses = courses_of(site, case)
         ends_s = [row["at_s"] + (0.5 if "train" in row else site.warning_s) for row in case.rows]
         end_s = max(ends_s + [course.done_s for course in courses], default=0) + 0.8
-        if not 1 < end_s < _LONGEST_TRIAL_S or collide(courses, end_s):
+        is_too_long = any(own.length * unit_m(site) > LONGEST_AXLE_GAP_M for own in courses)
+        if is_too_long or not 1 < end_s < _LONGEST_TRIAL_S or collide(courses, end_s):
             return None
         return Scenario.model_validate(
             {
@@ -218,7 +288,7 @@ class CrossingGround:
     def play(self, scenario: Scenario, shared_s: float = 0) -> tuple[list[Violation], list[Moment]]:
         events = events_of(scenario)
         past = [event for event in events if event[0] < shared_s * 1e6]
-        look = partial(_look, [Motion(train, scenario.duration_s) for train in scenario.train], scenario.site)
+        look = _Look(scenario)
 
         def begin() -> tuple[QuickBench, States]:
             bench, states = QuickBench(self._firmware, scenario.site, scenario.seed), States(_watched)
@@ -242,17 +312,26 @@ def _watched(program: Any) -> list[Any]:
     return parts + ([station, *station._signals] if station else [])
 
 
-def _look(motions: list[Motion], site: Site, states: States, t: float, program: Any) -> None:
-    crossing, unit = program.crossing, unit_m(site)
-    world = [f"fault {program.system.alarms.first_fault}", f"lamps {crossing.lamps.proved}"]
-    world += [f"protected {crossing.protected > 0}", f"obstacle {crossing._waiting_pairs > 0}"]
-    for motion in motions:
-        place, speed = motion.position_m(t) / unit, motion.speed_kmh(t)
-        if zone := sum(abs(place) < edge for edge in (OUTER, SIGNAL, INNER)):
-            world.append(
-                f"train in {zone}, {'comes' if place * speed < 0 else 'goes' if speed else 'stands'}"
-            )
-    states.look(t, program, crossing.is_healthy and not crossing._disturbed_sections, world)
+class _Look:
+    """Adds to the firmware's facts the last point or signal that each end of each train has passed."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        site = scenario.site
+        marks = [(point.position_m, point.name[2:]) for point in site.track[0].points()]
+        marks = sorted(marks + [(signal.position_m, "signal") for signal in site.rail_side.dependent_signal])
+        self._marks_m, self._names = [at_m for at_m, _ in marks], ["none", *(name for _, name in marks)]
+        self._motions = [Motion(train, scenario.duration_s) for train in scenario.train]
+
+    def __call__(self, states: States, t: float, program: Any) -> None:
+        crossing = program.crossing
+        world = [f"fault {program.system.alarms.first_fault}", f"lamps {crossing.lamps.proved}"]
+        world += [f"protected {crossing.protected > 0}", f"obstacle {crossing._waiting_pairs > 0}"]
+        for motion in self._motions:
+            low, high = (bisect(self._marks_m, end_m) for end_m in motion.extent_m(t))
+            if high and low < len(self._marks_m):
+                kmh = motion.speed_kmh(t)
+                world.append(f"train {self._names[low]} {self._names[high]} {(kmh > 0) - (kmh < 0)}")
+        states.look(t, program, crossing.is_healthy and not crossing._disturbed_sections, world)
 
 
 def _in_turn(commands: list[Row]) -> Iterator[Row]:

@@ -18,41 +18,63 @@ Has = Callable[[str], Any]
 OUTER, BRANCH, SIGNAL, INNER = 100, 103, 58, 8
 _HALT, _REPEATER, _EARLY_REPEATER, _JOINS = (84, 68), 50, 68, 33
 
-OPTIONS = {
+_OPTIONS = {
     "seed": st.integers(0, 17),
     "is_short": rarely(2, True),
-    "signal.left": rarely(4, "route", "route-and-strike-in", "route-and-strike-in", "block"),
-    "signal.right": rarely(15, "route", "route-and-strike-in", "block"),
-    "releases_by_time": rarely(2, True),
-    "repeaters": rarely(4, "beyond", "beyond", "beyond", "early"),
-    "halt": rarely(8, "pauses", "plain"),
-    "branch": rarely(8, "through", "siding", "slow"),
-    "layout": rarely(3, "overlap"),
-    "second_track": rarely(10, True),
-    "control_signal": rarely(10, True),
-    "block_line": rarely(12, True),
-    "station_link": rarely(8, True),
-    "lights": rarely(3, "traffic-light", "traffic-light", "red-green", "yellow-red", "two-reds-white"),
-    "barriers": rarely(3, "none", "exit", "exit"),
-    "on_new_demand": rarely(2, "fall"),
-    "after_broken_boom": rarely(3, "reopen"),
-    "obstacle_holds": rarely(5, "all", "exit"),
+    "signal.left": rarely(0, "route", "route-and-strike-in", "route-and-strike-in", "block"),
+    "signal.right": rarely(12, "route", "route-and-strike-in", "block"),
+    "releases_by_time": rarely(1, True),
+    "repeaters": rarely(3, "beyond", "beyond", "beyond", "early"),
+    "halt": rarely(3, "pauses", "plain"),
+    "branch": rarely(5, "through", "siding", "slow"),
+    "layout": rarely(2, "overlap"),
+    "second_track": rarely(6, True),
+    "control_signal": rarely(3, True),
+    "block_line": rarely(3, True),
+    "station_link": rarely(0, True),
+    "lights": rarely(2, *["traffic-light"] * 3, "red-green", "yellow-red", "two-reds-white"),
+    "barriers": rarely(3, "none", "exit", "exit", "exit"),
+    "on_new_demand": rarely(1, "fall"),
+    "after_broken_boom": rarely(2, "reopen"),
+    "obstacle_holds": rarely(4, "all", "exit"),
     "raise_s": rarely(1, [0.8, 1.2]),
     "spare_s": rarely(2, 1),
-    "delay": rarely(4, "steady", "steady", "gaining"),
-    "auto_off_s": rarely(3, 1.2, 2.5),
-    "leave_timeout_s": rarely(3, 2),
+    "delay": rarely(0, "steady", "steady", "gaining"),
+    "auto_off_s": rarely(0, 0.2, 0.2, 1),  # beyond the warning time
+    "leave_timeout_s": rarely(1, 2),
     "hold_s": rarely(3, 0.8),
     "min_open_s": rarely(3, 1),
-    "hold_until_clear": rarely(8, True),
-    "on_lamp_failure": rarely(4, "disturbance"),
-    "twin_filaments": rarely(12, True),
-    "power": rarely(15, True),
+    "hold_until_clear": rarely(6, True),
+    "on_lamp_failure": rarely(2, "disturbance"),
+    "twin_filaments": rarely(3, True),
+    "power": rarely(3, True),
 }
+# Options hide each other's effects, so a case has those of one or two themes. It keeps to their acts, too.
+_THEMES = {
+    "counts": "is_short layout halt branch repeaters hold_until_clear leave_timeout_s",
+    "closing": "lights barriers on_new_demand raise_s spare_s hold_s min_open_s second_track obstacle_holds",
+    "switch-off": "auto_off_s leave_timeout_s halt repeaters raise_s",
+    "delay": "delay halt branch repeaters min_open_s raise_s is_short",
+    "signal": "signal.left signal.right releases_by_time repeaters halt branch raise_s spare_s is_short",
+    "panel": "station_link halt branch layout",
+    "equipment": "lights twin_filaments on_lamp_failure power control_signal block_line after_broken_boom",
+}
+_OFTEN = [*_THEMES, "counts", "closing", "closing", "signal", "signal", "signal"]
+OPTIONS = _OPTIONS | {"theme": rarely(0, *_OFTEN), "second_theme": rarely(8, *_OFTEN)}
+
+
+def themes_of(case: Case) -> list[str]:
+    return [theme for name in ("theme", "second_theme") if (theme := case.options[name])]
+
+
+def fitted(case: Case) -> dict[str, Any]:
+    """The options that count."""
+    names = [name for theme in themes_of(case) for name in _THEMES[theme].split()]
+    return given_keys(**{name: case.options[name] for name in names})
 
 
 def site_of(case: Case) -> Site:
-    return _site(json.dumps(case.options | {"seed": None}))
+    return _site(json.dumps(fitted(case)))
 
 
 def unit_m(site: Site) -> float:
@@ -105,7 +127,8 @@ def _site(options: str) -> Site:
             reset_wait_s=1 if signals or has("station_link") else None,
             **{key: has(key) for key in ("block_line", "station_link")},
         ),
-        **{key: has(key) for key in ("auto_off_s", "leave_timeout_s", "hold_until_clear")},
+        auto_off_s=has("auto_off_s") and round(warning_s + has("auto_off_s"), 1),
+        **{key: has(key) for key in ("leave_timeout_s", "hold_until_clear")},
     )
     return Site.model_validate(keys)
 

@@ -128,9 +128,11 @@ class QuickBench:
         while (start_us := self._cycle_us) < until_us:
             next_us = due_us[bisect_left(due_us, start_us)]
             if next_us < start_us + 3 * _SECOND_US:
-                self._run_until(min(next_us + _SECOND_US // 2, until_us))
+                self._run_until(min(start_us + _SECOND_US // 2, until_us))
             else:
                 self._wait(next_us)
+            if system := self._crossing.systems[0]:  # a timer may end, or a train stop, unrecorded
+                look((self._cycle_us - self._zero_us) / 1e6, system.program)
         self._look = nothing
 
     def recording(self, end_s: float) -> Recording:
@@ -158,8 +160,6 @@ class QuickBench:
                 (t + n, name, level) for n in range(1, seconds + 1) for t, name, level in second
             ]
             self._cycle_us += seconds * _SECOND_US
-        if system := self._crossing.systems[0]:
-            self._look((self._cycle_us - self._zero_us) / 1e6, system.program)  # a timer may end unrecorded
 
     def _commission(self) -> None:
         site, levels = self._site, self._wires.levels

@@ -1,5 +1,6 @@
 """The search itself, which knows no railway: it goes back to rare states, and acts as they change."""
 
+import math
 import time
 from bisect import bisect_left
 from collections import Counter
@@ -8,22 +9,23 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from operator import attrgetter, itemgetter
 from random import Random
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from branik.base.result import Violation
-from branik.evidence.hunt.states import Moment, features
+from branik.evidence.hunt.states import Moment, pairs
 
 T = TypeVar("T")
 Row = dict[str, Any]  # each has `at_s`. One with `is_probe` is not handed on to later trials.
 
-_FRESH = 0.15  # of the broods begin from nothing
-_BROOD = 8  # trials with the same beginning
-_LEAD_S = 0.35  # by which they part before the change that they aim at
-_MOST_ROWS = 30
+_FRESH = 0.2  # of the broods begin from nothing
+_BROOD = 6  # trials with the same beginning
+_LEAD_S = 0.5  # by which they part before the change that they aim at
+_LASTS_S = 0.35  # a state that lasts so long is a situation
+_CANDIDATES, _MOST_ROWS = 8, 30
 _BYTES_A_BROOD = 8192
 
 
@@ -81,6 +83,9 @@ class Ground(Protocol):
     def reach_s(self) -> float:
         """For how long a state is commonly felt."""
 
+    def traits(self, case: Case) -> list[str]:
+        """What is special about its site. Each counts as a fact."""
+
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         """Something that happens at that time, perhaps with what commonly follows it."""
 
@@ -99,22 +104,43 @@ class Ground(Protocol):
     def on_virtual_bench(self, scenario: Any) -> list[Violation]: ...
 
 
-@dataclass(slots=True)
-class _Kept:
-    """The simplest case that has shown a feature, and how many trials have shown it."""
+class _Place(NamedTuple):
+    """A moment of a trial, to which the search can come back."""
 
     cost: int
     case: Case
-    changes_s: list[float]
-    number: int  # of the change
-    visits: int = 0
+    changes_s: list[float]  # from then on
+    moment: Moment
+    before: Moment | None
+
+
+class _Archive:
+    """The simplest place for each pair of facts, and how often the search has acted where that pair held."""
+
+    def __init__(self) -> None:
+        self.pairs: list[tuple[str, str]] = []
+        self._places: dict[tuple[str, str], _Place] = {}
+        self._visits: Counter[tuple[str, str]] = Counter()
+
+    def add(self, place: _Place, traits: list[str]) -> None:
+        for pair in pairs(place.moment, traits, place.before):
+            if (known := self._places.get(pair)) is None:
+                self.pairs.append(pair)
+            if known is None or place.cost < known.cost:
+                self._places[pair] = place
+
+    def choose(self, chance: Random, traits_of: Callable[[Case], list[str]]) -> _Place:
+        some = chance.choices(self.pairs, k=_CANDIDATES)
+        place = self._places[min(some, key=lambda pair: (0.5 + self._visits[pair]) * self._places[pair].cost)]
+        self._visits.update(pairs(place.moment, traits_of(place.case), place.before))
+        return place
 
 
 @dataclass
 class Tally:
     trials: int = 0
     simulated_s: float = 0
-    features: int = 0
+    pairs: int = 0
     cpu_s: float = 0
     listed: Counter[str] = field(default_factory=Counter)
 
@@ -123,8 +149,7 @@ class Search:
     def __init__(self, ground: Ground, chance: Random) -> None:
         self.tally = Tally()
         self._ground, self._chance = ground, chance
-        self._by_feature: dict[object, _Kept] = {}
-        self._kept: list[_Kept] = []
+        self._situations, self._changes = _Archive(), _Archive()
         self._brood: list[Case] = []
         self._shared_s = self._unseen_s = 0.0
 
@@ -164,62 +189,58 @@ class Search:
         return violations[hazards.index("")] if "" in hazards else None
 
     def _keep(self, case: Case, moments: list[Moment]) -> None:
-        options = [f"{name}: {value}" for name, value in case.options.items() if value and name != "seed"]
-        changes_s, rows_s = [moment.t for moment in moments], [row["at_s"] for row in case.rows]
-        first, self._unseen_s = bisect_left(changes_s, self._unseen_s), self._shared_s
-        for number, found in features(moments, first, options):
-            cost = 20 + number + 10 * bisect_left(rows_s, changes_s[number])
-            for feature in found:
-                if (kept := self._by_feature.get(feature)) is None:
-                    kept = self._by_feature[feature] = _Kept(cost, case, changes_s, number)
-                    self._kept.append(kept)
-                elif cost < kept.cost:
-                    kept.cost, kept.case, kept.changes_s, kept.number = cost, case, changes_s, number
-                kept.visits += 1
-        self.tally.features = len(self._kept)
+        traits, rows_s = self._ground.traits(case), [row["at_s"] for row in case.rows]
+        times_s = [moment.t for moment in moments]
+        first, self._unseen_s = bisect_left(times_s, self._unseen_s), self._shared_s
+        for number in range(max(first, 1), len(moments)):
+            t = times_s[number]
+            cost = 10 + number // 2 + 10 * bisect_left(rows_s, t)
+            changes_s = times_s[number : bisect_left(times_s, t + self._ground.reach_s)]
+            self._changes.add(_Place(cost, case, changes_s, moments[number], moments[number - 1]), traits)
+            if min(changes_s[1:], default=math.inf) >= t + _LASTS_S:
+                self._situations.add(_Place(cost, case, [t + 0.1], moments[number], None), traits)
+        self.tally.pairs = len(self._changes.pairs)
 
     def _breed(self, draw: Draw) -> None:
         ground, self._unseen_s = self._ground, 0
-        if not self._kept or draw.chance(_FRESH):
+        archive = draw.one(self._situations, self._situations, self._changes)
+        if not archive.pairs or draw.chance(_FRESH):
             case = Case({name: draw.of(values) for name, values in ground.options.items()})
             changes_s = [_LEAD_S]
         else:
-            some = self._chance.choices(self._kept, k=draw.one(1, 3, 10))
-            kept = min(some, key=lambda kept: kept.visits * kept.cost**2)
-            kept.visits += _BROOD
-            from_s = kept.changes_s[kept.number]
-            changes_s = [t for t in kept.changes_s[kept.number :] if t < from_s + ground.reach_s]
-            case = self._with_another_past(kept.case, from_s, draw)
+            _, case, changes_s, *_ = archive.choose(self._chance, ground.traits)
+            case = self._with_another_past(case, changes_s[0], draw)
         self._shared_s = max(round(changes_s[0] - _LEAD_S, 1), 0)
         for _ in range(_BROOD):
             self._brood.append(self._with_another_future(case, changes_s, draw))
 
     def _with_another_past(self, case: Case, until_s: float, draw: Draw) -> Case:
         options = self._ground.options
-        names = [draw.one(*options) for _ in range(draw.one(0, 0, 2, 5))]
+        names = [draw.one(*options) for _ in range(draw.one(0, 0, 0, 3, 10))]
         case = replace(case, options=case.options | {name: draw.of(options[name]) for name in names})
         past = [row for row in case.rows if row["at_s"] < until_s]
-        if past and (len(past) > _MOST_ROWS or draw.chance(0.15)):
+        if past and (len(past) > _MOST_ROWS or draw.chance(0.1)):
             dropped = draw.one(*past)
             return case.only(lambda row: row is not dropped)
         return case
 
     def _with_another_future(self, case: Case, changes_s: list[float], draw: Draw) -> Case:
         ground, last_s = self._ground, changes_s[0]
-        cut_s = changes_s[0] + draw.one(0, ground.reach_s)
+        cut_s = changes_s[0] + draw.one(0, 0, ground.reach_s)
         case = case.only(lambda row: row["at_s"] <= cut_s)
-        for _ in range(draw.one(1, 1, 2, 2, 3) + (not case.rows)):
+        for _ in range(draw.one(1, 1, 2, 2, 3) + 2 * (not case.rows)):
             lag_s = draw.between(
                 *draw.one((-0.04, 0.04), (0, 0.06), (-0.25, 0.3), (0, 1), (0, ground.reach_s))
             )
-            at_s = max(draw.one(last_s, draw.one(*changes_s)) + lag_s, 0.05)
+            at_s = max(draw.one(last_s, draw.one(*changes_s) if changes_s[1:] else last_s) + lag_s, 0.05)
             lasting = [row for row in case.rows if row["at_s"] < at_s - 0.002 < row.get("until_s", 0)]
             if lasting and draw.chance(0.3):
                 ended = draw.one(*lasting)
                 others = tuple(row for row in case.rows if row is not ended)
                 case = replace(case, rows=others).plus([ended | {"until_s": round(at_s, 4)}])
             else:
-                case = case.plus(ground.act(case, at_s, draw))
+                case = case.plus(rows := ground.act(case, at_s, draw))
+                at_s = rows[0]["at_s"] if rows else at_s
             last_s = max(last_s, at_s)
         return case.plus(ground.finale(case, max([last_s, *(row["at_s"] for row in case.rows)]), draw))
 

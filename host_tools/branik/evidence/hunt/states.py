@@ -1,7 +1,8 @@
 """What the deciding code went through in a trial, in words that are alike for every site."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import combinations, product
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ _NOTHING: Facts = frozenset()
 class Moment(NamedTuple):
     t: float
     parts: tuple[Facts, ...]  # the world's, and then each watched object's
-    is_working: bool  # a pair that has failed forbids everything, so little of its state matters
+    is_working: bool  # a pair that has failed forbids everything, so only the world's facts count
 
 
 class States:
@@ -51,13 +52,9 @@ def _facts(names: tuple[str, ...], values: tuple[int, ...], at_rest: tuple[int, 
     )
 
 
-def features(moments: list[Moment], first: int, options: list[str]) -> Iterator[tuple[int, list[Any]]]:
-    """For each moment from the `first`: how each object has changed, and each new fact with every other."""
-    for number in range(max(first, 1), len(moments)):
-        before, (_, parts, is_working) = moments[number - 1].parts, moments[number]
-        steps = [(old, new) for old, new in zip(before, parts, strict=True) if old != new]
-        found: list[Any] = list(steps)
-        if is_working:
-            facts = [*sorted(_NOTHING.union(*parts)), *options]
-            found += [(fact, other) for old, new in steps for fact in sorted(new - old) for other in facts]
-        yield number, found
+def pairs(moment: Moment, traits: list[str], before: Moment | None = None) -> list[tuple[str, str]]:
+    """Of facts that hold together; with `before`, only those that have just begun to."""
+    facts = sorted(_NOTHING.union(*moment.parts) if moment.is_working else moment.parts[0])
+    if before is None:
+        return [*combinations(facts, 2), *product(facts, traits)]
+    return list(product(sorted(set(facts).difference(*before.parts)), facts + traits))

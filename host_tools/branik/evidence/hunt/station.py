@@ -5,7 +5,7 @@ from typing import Any
 
 from branik.apps.interlocking.commands import COMMANDS
 from branik.apps.interlocking.elements import SIGN
-from branik.apps.interlocking.faults import FIELD_FAULTS, fault_targets, targets
+from branik.apps.interlocking.faults import FAULTS, FIELD_FAULTS, fault_targets, targets
 from branik.apps.interlocking.numbering import Numbering
 from branik.apps.interlocking.plant.on_bare import BareRailway
 from branik.apps.interlocking.plant.on_stand import StandRailway
@@ -27,9 +27,22 @@ from branik.evidence.interlocking.trials import command, fault, scenario_of, tra
 
 _LONGEST_S, _PROBE_S = 60, 0.45
 _SPEEDS_KMH = (120, 120, 60, 60, 30, 15, 8)
-_OFTEN = ["cancel_route", "release_route"] * 8 + ["call_on"] * 6 + ["stop_signal", "bar_section"] * 3
-_COMMANDS = [*_OFTEN, *(do for do in COMMANDS if not do.startswith(("log_", "test_", "ack"))), "crank_point"]
-_FAULTS = ["section_occupied"] * 16 + ["power_off", "point_lost"] * 5 + ["line_cut"] * 2 + [*FIELD_FAULTS]
+_COMMANDS = " ".join(do for do in COMMANDS if not do.startswith(("log_", "test_", "ack", "set_route")))
+_POINTS = "point_lost point_obstructed point_obstructed point_trailed crank_point throw_point force_point"
+# A case keeps to the acts of one or two themes. One entry is drawn, and then one of its words.
+_ACTS = {
+    "routes": ["cancel_route", "release_route", "release_route stop_signal", "set_route", "train drive"],
+    "sections": [*["section_occupied"] * 3, "train drive", "detector_dead detector_false line_miscount"],
+    "power": ["power_off", "power_off", "line_cut", "train drive"],
+    "call-on": ["call_on", "call_on", _POINTS, "section_occupied lamp_open", "set_route clamp_point"],
+    "work": ["bar_section", "bar_section", "set_route", "train", _POINTS],
+    "road": [
+        "switch_on switch_off open_crossing",
+        "crossing_failed barrier_stuck line_cut",
+        "drive set_route",
+    ],
+    "anything": [_COMMANDS, " ".join(FIELD_FAULTS), "set_route train drive"],
+}
 _SHARE_A_SUPPLY = ("section_occupied", "point_lost")
 _AFTERWARDS = {
     "bar_section": ["unbar_section"],
@@ -68,7 +81,7 @@ class _Scene:
         joining = [own for own in self.table.values() if own.berth in last.sections or own is last]
         route = self.route = draw.one(*joining) if self.set and draw.chance(0.6) else self._any_route()
         yield command(at_s, draw.one(*["set_route"] * 9, "force_route"), route.name)
-        if draw.chance(0.3 if self.trains else 0.85):
+        if draw.chance(0.3 if self.trains else 0.75):
             yield from self.train(at_s + draw.between(0, draw.one(0.1, 2.5)))
 
     def train(self, at_s: float) -> Iterator[Row]:
@@ -89,15 +102,17 @@ class _Scene:
 
     def drive(self, at_s: float) -> Iterator[Row]:
         draw = self.draw
+        if not self.trains:
+            yield from self.train(at_s)
+            return
         train = draw.one(*self.trains)
         for _ in range(draw.one(1, 1, 2)):
             kmh = draw.one(0, 0, 1, 1, -1) * draw.one(*_SPEEDS_KMH) * (1 if train["kmh"] >= 0 else -1)
             yield {"at_s": at_s, "train": train["train"], "kmh": kmh}
             at_s += draw.between(0.5, 5)
 
-    def command(self, at_s: float) -> Iterator[Row]:
+    def command(self, do: str, at_s: float) -> Iterator[Row]:
         draw, site = self.draw, self.site
-        do = draw.one(*_COMMANDS)
         names = (
             Numbering(site).targets(COMMANDS[do].kind)
             if do in COMMANDS
@@ -108,14 +123,13 @@ class _Scene:
         if do in _AFTERWARDS and draw.chance(0.4):
             yield command(at_s + draw.between(0, 3), draw.one(*_AFTERWARDS[do]), target)
 
-    def fault(self, at_s: float) -> Iterator[Row]:
+    def fault(self, kind: str, at_s: float) -> Iterator[Row]:
         draw, site = self.draw, self.site
-        kind = draw.one(*_FAULTS)
         names = [name for name in fault_targets(site, kind) if kind != "line_cut" or "." not in name]
         until_s = round(at_s + draw.between(*draw.one((0.04, 0.4), (0.4, 1.5), (1, 6), (20, 20))), 3)
         if kind == "power_off":
             yield fault(at_s, kind, "A", until_s := min(until_s, round(at_s + 1, 3)))
-            for after_s in (0.6, site.times.release_s + 0.6):
+            for after_s in (0.6, site.times.release_s + 0.6)[: draw.one(1, 2, 2)]:
                 yield command(until_s + after_s, "reset_faults")
         elif names:
             yield fault(at_s, kind, target := self._pick(names), until_s)
@@ -129,7 +143,10 @@ class _Scene:
     def _any_route(self) -> Route:
         inward, routes = _inward(self.case), self.table.values()
         usable = [own for own in routes if not own.line or (own.line in inward) == (own.kind == "entry")]
-        return self.draw.one(*(usable if usable and self.draw.chance(0.85) else routes))
+        own: list[Route] = usable if usable and self.draw.chance(0.85) else list(routes)
+        kind = self.draw.one(*dict.fromkeys(route.kind for route in own))
+        chosen: Route = self.draw.one(*(route for route in own if route.kind == kind))
+        return chosen
 
     def _pick(self, names: list[str]) -> str:
         route = self.route
@@ -150,21 +167,32 @@ class StationGround:
         self._logic = self._mistake.logic()
         self._resumer = Resumer[Play](_constants)
 
+    def traits(self, case: Case) -> list[str]:
+        return [f"{name}: {value}" for name, value in case.options.items() if value is not None]
+
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         scene = _Scene(case, draw)
-        acts = [scene.train] * (1 if scene.trains else 4) + [scene.drive] * 2 * bool(scene.trains)
-        acts += [scene.set_route] * 2 + [scene.command] * 6 + [scene.fault] * 4
-        return list(draw.one(*acts if scene.set else [scene.set_route] * 12 + acts[-10::3])(at_s))
+        themes = [case.options[name] for name in ("theme", "second_theme") if case.options[name]]
+        word = draw.one(*draw.one(*_ACTS[draw.one(*themes or _ACTS)]).split())
+        if not scene.set and draw.chance(0.5 if {"work", "call-on"} & {*themes} else 0.95):
+            word = "set_route"
+        if word in ("set_route", "train", "drive"):
+            return list(getattr(scene, word)(at_s))
+        return list((scene.fault if word in FAULTS else scene.command)(word, at_s))
 
     def finale(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         """An operator keeps trying the locks: by a route's points, or by the routes that it bars."""
         scene = _Scene(case, draw)
         tries = [("throw_point", name) for name in scene.route.all_points]
-        if draw.chance(0.25):
+        if draw.chance(0.2):
+            tries = [("throw_point", name) for name in scene.site.points]
+        elif draw.chance(0.25):
             tries = [("set_route", name) for name in scene.site.routes.conflicts[scene.route.name]]
             tries = [draw.one(*tries) for _ in tries[:2]]
+        if draw.chance(0.2):
+            tries.insert(0, ("cancel_route", scene.route.name))
         at_s += draw.between(0.1, _PROBE_S)
-        times_s = [at_s + number * _PROBE_S for number in range(draw.one(4, 10, 10))]
+        times_s = [at_s + number * _PROBE_S for number in range(draw.one(4, 4, 10, 10, 18))]
         return [command(t, do, target, is_probe=True) for t in times_s for do, target in tries]
 
     def scenario(self, case: Case) -> Scenario | None:
@@ -248,7 +276,7 @@ class _Watched(BareRailway):
     def cycle(self) -> None:
         super().cycle()
         system = self.posts[0].bare.systems[0]
-        if self.zero_s is not None and system.journal.records != []:
+        if self.zero_s is not None and (system.journal.records != [] or not self._cycles % 12):
             system.journal.records = []
             self.states.look(self.now_s - self.zero_s, system.logic, system.logic.healthy, self._world())
 

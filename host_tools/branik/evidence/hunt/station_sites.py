@@ -1,6 +1,7 @@
 """The small stations that the hunt draws. Their tracks and times are short, so that a move takes seconds."""
 
 import json
+import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -20,6 +21,8 @@ OPTIONS = {
     "group_throwing": rarely(10, False),
     "one_dispatcher": rarely(4, True),
     "exit_turns_direction": rarely(4, True),
+    "theme": rarely(0, *["routes"] * 3, *["sections"] * 2, "power", "call-on", "work", "road", "anything"),
+    "second_theme": rarely(4, "routes", "routes", "sections", "power"),
     "inward.W": rarely(1, True),
     "inward.E": rarely(2, True),
 }
@@ -42,7 +45,11 @@ _QUICK = {
 
 
 def site_of(case: Case) -> Station:
-    return _site(json.dumps({name: value for name, value in case.options.items() if "inward" not in name}))
+    return _site(
+        json.dumps(
+            {name: value for name, value in case.options.items() if not re.search("inward|theme", name)}
+        )
+    )
 
 
 class _Layout:
