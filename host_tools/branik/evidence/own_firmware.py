@@ -10,11 +10,12 @@ from types import ModuleType
 from typing import Any
 
 from branik.base import firmware_modules
+from branik.base.registry import DEFAULT_APPLICATION
 from branik.device.image.contents import Compiler, as_source, sources
 
 Firmware = dict[str, Any]  # modules by name
 
-_PACKAGES = ("vital", "detection", "crossing", "crossing_line", "guard", "rig", "drivers")
+_PACKAGES = ("vital", "detection", "crossing", "crossing_line", "guard", "counter", "rig", "drivers")
 _TICKS = 1 << 30
 # Added to a copy of the guard, this lets everything through. The flashed firmware has no such switch.
 _NO_GUARD = b"""
@@ -55,10 +56,12 @@ def switch_guard_off(firmware: Firmware) -> None:
     exec(_NO_GUARD, {"Guard": firmware["guard.guard"].Guard})
 
 
-def own_firmware(edit: Edit | Sequence[Edit] | None = None) -> Firmware:
+def own_firmware(
+    edit: Edit | Sequence[Edit] | None = None, application: str = DEFAULT_APPLICATION
+) -> Firmware:
     """Every module that needs no chip. Their clock stands still."""
     firmware_modules.prepare()
-    paths = [path for path in sources("A") if not path.startswith("drivers/")]
+    paths = [path for path in sources("A", application) if not path.startswith("drivers/")]
     names = [path.removesuffix(".py").replace("/", ".") for path in paths if "start.py" not in path]
     shared = _take_modules()
     try:

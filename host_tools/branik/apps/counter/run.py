@@ -33,15 +33,20 @@ def play(
     conditions = Conditions(scenario.seed, scenario.sensors.noise_ma, scenario.drift_ppm)
     with stand_for(scenario, options or RunOptions(), conditions) as stand:
         plant = Plant(stand, scenario.site)
-        plant.commission()
-        plant.start(scenario)
-        while (done_s := stand.now_s - plant.zero_s) < scenario.duration_s - 1e-5:
-            stand.run_until(plant.zero_s + min(done_s + _SLICE_S, scenario.duration_s))
-            progress(stand.now_s - plant.zero_s)
-        trace = plant.take_trace()
+        trace = played(plant, scenario, progress)
         if journals:
             journals.read(partial(stand.console, plant.pair), stand.run_for)
     return trace
+
+
+def played(plant: Plant, scenario: Scenario, progress: Progress = lambda done_s: None) -> Trace:
+    stand = plant.stand
+    plant.commission()
+    plant.start(scenario)
+    while (done_s := stand.now_s - plant.zero_s) < scenario.duration_s - 1e-5:
+        stand.run_until(plant.zero_s + min(done_s + _SLICE_S, scenario.duration_s))
+        progress(stand.now_s - plant.zero_s)
+    return plant.take_trace()
 
 
 def judged_run(scenario: Scenario, options: RunOptions, progress: Progress) -> CounterRun:

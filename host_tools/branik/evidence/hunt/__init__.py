@@ -12,6 +12,7 @@ import tomli_w
 
 from branik.base.result import Violation
 from branik.evidence.crossing.flaws import FLAWS, Flaw
+from branik.evidence.hunt import counter
 from branik.evidence.hunt.crossing import CrossingGround
 from branik.evidence.hunt.search import Case, Ground, Search, Tally, scenario_of, shrink
 from branik.evidence.hunt.station import StationGround
@@ -30,6 +31,7 @@ class Quarry:
 QUARRIES = {
     "crossing": Quarry(CrossingGround, 30, FLAWS, Flaw("none, and no guard", ())),
     "station": Quarry(StationGround, 30, OF_0_1),
+    "counter": Quarry(counter.CounterGround, 15, counter.FLAWS),
 }
 PLANTED_S, SLICE_S = 10, 2  # of CPU at scale 1. Scale 60 gives ten minutes, and the shipped firmware an hour.
 FULL_PLANTED_S, LEAST_FOUND = 600, 0.8
