@@ -22,7 +22,6 @@ class Point:
         self._bounds = bounds
         self.risen = self.fallen = 0
         self._faulty = 0
-        self._has_missed = False  # since the last wheel that it counted
 
     def totals(self) -> int:
         word = self.risen << RISEN_AT | self.fallen << FALLEN_AT | self.damped | self._faulty
@@ -39,7 +38,6 @@ class Point:
     @micropython.native
     def passed(self, direction: int, speed_mms: int) -> None:
         self.damped = 0
-        self._has_missed = False
         if direction > 0:
             self.risen = self.risen + 1 & TOTAL_MASK
         else:
@@ -60,7 +58,6 @@ class Point:
             section.release(self._bit, 0)
 
     def miscounted(self) -> None:
-        self._has_missed = True
         self.epoch = self.epoch + 1 & _WHOLE_EPOCH
         for section, _ in self._bounds:
             section.disturb()
@@ -76,5 +73,3 @@ class Point:
         self.epoch = self.epoch + 1 & _WHOLE_EPOCH
         for section, _ in self._bounds:
             section.set_faulty(self._bit, is_faulty)
-            if self._has_missed:  # with both heads blind, axles may have come in until this moment
-                section.disturb()

@@ -5,7 +5,7 @@ from micropython import const
 
 from counter import events
 from detection.causes import SECTION_DISTURBED
-from detection.section import CLEAR, DISTURBED, FORCED, SWEEP, SWEEPING, Section
+from detection.section import CLEAR, DISTURBED, FORCED, SWEEP, Section
 from vital.bits import lowest_bit
 
 TYPE_CHECKING = const(False)
@@ -36,12 +36,10 @@ class CountedSection(Section):
     def count(self, point: int, axles: int) -> None:
         """So many have come in by that point, or if negative, gone out."""
         if axles > 0:
-            if not (self.entered and self.axles):
+            if not self.entered:
                 self.came_by = point
             self.entered = self.entered + axles & _ENTERED_MASK
             self.direction = 1
-            if self.state == SWEEPING and point != self.came_by:
-                self.distrust()  # two moves that each back out would pass for one that ran through
         else:
             self.left_by = point
             self.direction = -1

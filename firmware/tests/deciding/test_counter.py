@@ -170,22 +170,6 @@ def test_once_all_agree_that_a_section_is_clear_its_reset_excuses_nobody():
     assert counter.healthy() == "BC"
 
 
-def test_a_conditional_reset_waits_for_an_axle_to_leave_after_a_point_was_wholly_blind():
-    section = CountedSection(0, 2, lambda section: None)
-    dead, other = Point(0, [(section, 1)], 0), Point(1, [(section, -1)], 0)
-    section.reset(FORCED)
-    for is_blind in (False, True, False):
-        roll(dead, 2 * is_blind)
-        if is_blind:
-            dead.miscounted()
-        dead.failed(True)
-        roll(other, is_blind)
-        dead.failed(False)
-        assert section.reset(CONDITIONAL) != is_blind
-        roll(dead, 1)
-        roll(other, 1)
-
-
 @pytest.mark.parametrize(
     ("points", "counts", "is_taken"),
     [(2, [1], True), (1, [1], False), (3, [1], False), (3, [2, -1], True), (3, [], True), (3, None, False)],
@@ -196,15 +180,6 @@ def test_only_plain_track_takes_a_sweep_over_axles_that_came_in_last(points, cou
     for axles in counts or ():
         section.count(0, axles)
     assert section.reset(SWEEP) == is_taken
-
-
-@pytest.mark.parametrize(("entries", "after"), [((1, 1), CLEAR), ((1, 0), DISTURBED), ((1, 2), DISTURBED)])
-def test_two_moves_that_come_in_by_different_points_are_no_sweep(entries, after):
-    section = CountedSection(0, 3, lambda section: None)
-    section.reset(SWEEP)
-    for point, axles in ((entries[0], 1), (entries[1], 1), (1, -1), (0, -1)):
-        section.count(point, axles)
-    assert section.state == after
 
 
 def test_a_system_that_alone_must_refuse_a_reset_follows_the_two_that_take_it():

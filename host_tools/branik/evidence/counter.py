@@ -18,7 +18,7 @@ from branik.evidence.playing import bench_of, broken_rules
 
 Keys = dict[str, Any]
 
-# Two sections and four axles at 20 m/s. The first axle is at the points at 0.5, 1.3 and 2.1 s.
+# Two sections and four axles at 30 m/s. The first axle is at the points at 0.2, 0.47 and 0.73 s.
 _SITE = {
     "application": "counter",
     "name": "Two sections",
@@ -27,21 +27,23 @@ _SITE = {
     "section": [{"name": "X", "bounds": ["+1", "-2"]}, {"name": "Y", "bounds": ["+2", "-3"]}],
 }
 _TRAIN = {
-    "start_m": -10,
-    "axles_m": [0, 2, 6, 8],
-    "speed_kmh": 72,
-    "passes_m": [["1", 0], ["2", 16], ["3", 32]],
+    "start_m": -6,
+    "axles_m": [0, 1.5, 3.5, 5],
+    "speed_kmh": 108,
+    "passes_m": [["1", 0], ["2", 8], ["3", 16]],
 }
-_DURATION_S = 3.2
+_OVER_THE_LINE = {"site": "block-west", "train": [_TRAIN | {"passes_m": [["W", 0], ["E", 8]]}]}
+_DURATION_S = 1.3
+_SHOWS_S = 1.1  # a run lasts this long after its last fault
 PHASES_S = {
-    "before the train": 0.2,
-    "on the first head": 0.495,
-    "as occupied picks up": 0.53,
-    "entering": 0.7,
-    "inside": 1.1,
-    "on the shared point": 1.5,
-    "as the last axle leaves": 2.5,
-    "as clear picks up": 2.54,
+    "before the train": 0.05,
+    "on the first head": 0.196,
+    "as occupied picks up": 0.25,
+    "entering": 0.3,
+    "inside": 0.42,
+    "on the shared point": 0.517,
+    "as the last axle leaves": 0.637,
+    "as clear picks up": 0.71,
 }
 
 
@@ -71,6 +73,7 @@ def _losses(system: str, at_s: float, until_s: float | None = None) -> dict[str,
         "killed": [("power_off", system)],
         "hung": [("hang", system)],
         "cut off": [("can_cut", bus) for bus, ends in RING.items() if system in ends],
+        "blind": [("blind", system)],
         "lying": [("blind", system), ("contacts_welded", system)],
         "miscounting": [("phantom_axle", f"{system}.2")],
     }
@@ -87,32 +90,40 @@ def _lost_systems() -> Iterator[Case]:
 def _splits() -> Iterator[Case]:
     for cut in (cut for count in (1, 2, 3) for cut in combinations(RING, count)):
         for blind in ("", *THREE_SYSTEMS):
-            faults = [_fault("can_cut", bus, 0.2) for bus in cut] + [_fault("blind", blind, 0)] * bool(blind)
+            faults = [_fault("can_cut", bus, 0.05) for bus in cut] + [_fault("blind", blind, 0)] * bool(blind)
             yield Case("links split", " ".join(cut) + f", {blind} blind" * bool(blind), {"fault": faults})
 
 
 def _rejoins() -> Iterator[Case]:
     """It comes back under the first train. A second one is then counted without the next system."""
-    trains = [_TRAIN | {"speed_kmh": 36, "start_m": -5}, _TRAIN | {"start_m": -110}]
+    slow = _TRAIN | {"axles_m": [0, 1.5, 12, 13.5], "speed_kmh": 36, "start_m": -1}
     for system, other in RING.values():
-        for loss, faults in _losses(system, 0.3, 0.9).items():
+        for loss, faults in _losses(system, 0.05, 0.6).items():
             keys = {
-                "duration_s": 8.2,
-                "train": trains,
-                "fault": [*faults, _fault("power_off", other, 5.8)],
-                "command": [{"at_s": 3.2, "do": "reset_faults"}],
+                "duration_s": 5,
+                "train": [slow, _TRAIN | {"start_m": -114}],
+                "fault": [*faults, _fault("power_off", other, 3.9)],
+                "command": [{"at_s": 1.85, "do": "reset_faults"}],
                 "expect": [
-                    {"signal": signal, "value": True, "at_s": 8.1}
+                    {"signal": signal, "value": True, "at_s": 4.95}
                     for signal in (f"healthy.{system}", "clear.Y")
                 ],
             }
             yield Case("rejoining", f"{system} {loss}", keys)
 
 
+def _line_losses() -> Iterator[Case]:
+    """The systems hear of the last axle at different times, so one fails at each moment thereafter."""
+    for number, at_s in enumerate(range(660, 860, 20)):
+        system = THREE_SYSTEMS[number % 3]
+        faults = [_fault("power_off", system, at_s / 1000)]
+        yield Case("over the line", f"{system} killed at {at_s} ms", _OVER_THE_LINE | {"fault": faults})
+
+
 def _single_faults(site: CounterSite, keys: Keys, sorts: tuple[str, ...] | None = None) -> Iterator[Case]:
     for kind, about in FAULT_KINDS.items():
         for target in targets(site, about.target) if sorts is None or about.target in sorts else ():
-            yield Case("single faults", f"{kind} {target}", keys | {"fault": [_fault(kind, target, 0.3)]})
+            yield Case("single faults", f"{kind} {target}", keys | {"fault": [_fault(kind, target, 0.1)]})
 
 
 def _random(settings: Settings, number: int, site: CounterSite) -> Case:
@@ -120,11 +131,11 @@ def _random(settings: Settings, number: int, site: CounterSite) -> Case:
     chance = settings.random("counter", number)
     speeds = [
         (0, chance.uniform(60, 350)),
-        *((t, chance.uniform(-40, 120)) for t in (1, 2) if chance.random() < 0.4),
+        *((t, chance.uniform(-40, 120)) for t in (0.4, 0.8) if chance.random() < 0.4),
     ]
     faults = []
     for kind in chance.sample([kind for kind in FAULT_KINDS if targets(site, FAULT_KINDS[kind].target)], 2):
-        at_s = round(chance.uniform(0.1, 2), 3)
+        at_s = round(chance.uniform(0.05, 0.9), 3)
         until_s = round(at_s + chance.uniform(0.01, 1), 3) if chance.random() < 0.5 else None
         faults.append(_fault(kind, chance.choice(targets(site, FAULT_KINDS[kind].target)), at_s, until_s))
     keys = {
@@ -137,14 +148,14 @@ def _random(settings: Settings, number: int, site: CounterSite) -> Case:
 
 def cases(settings: Settings) -> list[Case]:
     site = CounterSite.model_validate(_SITE)
-    over_the_line = {"site": "block-west", "train": [_TRAIN | {"passes_m": [["W", 0], ["E", 30]]}]}
-    line = _single_faults(load_installation("block-west"), over_the_line, ("serial line", "far system"))
+    line = _single_faults(load_installation("block-west"), _OVER_THE_LINE, ("serial line", "far system"))
     chance = settings.random("counter")
     # Each group, with the size of its sample at scale 1 and in a slice.
     groups = (
-        ([*_lost_systems()], 120, 1),
+        ([*_lost_systems()], 144, 1),
         ([*_splits()], 28, 0),
-        ([*_rejoins()], 15, 0),
+        ([*_rejoins()], 18, 0),
+        ([*_line_losses()], 10, 0),
         ([*_single_faults(site, {})], 150, 1),
         ([*line], 12, 0),
     )
@@ -155,15 +166,16 @@ def cases(settings: Settings) -> list[Case]:
 
 
 def tried(case: Case) -> Outcome:
+    duration_s = max([_DURATION_S, *(fault["at_s"] + _SHOWS_S for fault in case.keys["fault"])])
     scenario = Scenario.model_validate(
-        {"site": _SITE, "duration_s": _DURATION_S, "train": [_TRAIN]} | case.keys
+        {"site": _SITE, "duration_s": duration_s, "train": [_TRAIN]} | case.keys
     )
     result = judge_run(scenario, play(scenario))
     return Outcome(case, result.runtime, result.first("disturbance", True) is not None, broken_rules(result))
 
 
 def jobs(settings: Settings) -> Iterator[Job[Outcome]]:
-    return (Job(case.name, partial(tried, case), 2) for case in cases(settings))
+    return (Job(case.name, partial(tried, case), 0.5) for case in cases(settings))
 
 
 def section(settings: Settings, results: list[Outcome]) -> Section:
@@ -178,10 +190,10 @@ def section(settings: Settings, results: list[Outcome]) -> Section:
     return Section(
         "The axle counter",
         "A train runs through two sections while something fails, and the counter's judge must find every "
-        "rule kept. Each system is killed, hung, cut off, made to lie and made to miscount in eight phases. "
-        "The links are split in every way, with and without a blind system. A repaired system rejoins under "
-        "a train, and must then stand in for another. Single faults are a sample of every kind on every "
-        "part, and random runs have up to two.",
+        "rule kept. Each system is killed, hung, cut off, blinded, and made to lie and to miscount in eight "
+        "phases. The links are split in every way, with and without a blind system. A repaired system "
+        "rejoins under a train, and must then stand in for another. Single faults are drawn from every kind "
+        "on every part, and random runs have up to two.",
         bench_of(one.runtime for one in results),
         {"runs": len(results)},
         [

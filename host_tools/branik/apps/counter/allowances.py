@@ -155,14 +155,14 @@ class Allowances:
         )
 
     def _swept_s(self, section: Section, t: float) -> float:
-        """When as many axles have left as came in, all by one point, and the last has left by another."""
+        """When as many axles have left as came in, and the last by a point at which none came in."""
         axles, entries = 0, set()
         for at_s, point, way in self.wheels.passages(section):
             if at_s > t:
                 axles += way
                 entries |= {point} if way > 0 else set()
                 if not axles:
-                    if len(entries) == 1 and (point not in entries or len(section.bounds) == 1):
+                    if point not in entries or len(section.bounds) == 1:
                         return at_s
                     entries = set()
         return math.inf

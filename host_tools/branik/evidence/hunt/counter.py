@@ -53,7 +53,6 @@ FLAWS = {
     what: Flaw(what, (Edit(f"counter.{module}", old, new),))
     for what, module, old, new in (
         ("a gap hides the last axle", "far_point", "if came and section.state != CLEAR:", "if False:"),
-        ("a blind point hides the last axle", "point", "if self._has_missed:", "if False:"),
         ("a far twin's error puts a system out", "unit", "self._spanning | self.commands", "self.commands"),
         ("a damped head leaves a section clear", "point", "section.touch(self._bit)", "pass"),
         ("a welded contact is never found", "contacts", "if self._suspects:", "if False:"),
