@@ -97,7 +97,12 @@ class _Scene:
         draw = self.draw
         path, axles = draw.one(*_SHAPES[self.case.options["shape"]][1]), draw.one(*_AXLES_M)
         away_m = _APART_M * len(path) + axles[-1]
-        row = {"at_s": at_s, "path": path, "axles": axles, "way": 1 if "|" in path else draw.one(1, 1, -1)}
+        row: Row = {
+            "at_s": at_s,
+            "path": path,
+            "axles": axles,
+            "way": 1 if "|" in path else draw.one(1, 1, -1),
+        }
         if draw.chance(0.6):
             kmh = draw.one(72, 72, 200)
             yield row | {"kmh": kmh, "legs": [(0, away_m)]}
@@ -106,7 +111,7 @@ class _Scene:
             row["at_s"] += (axles[-1] + 2) * 3.6 / kmh + draw.between(0, 0.8)  # another follows it
         point_m = 1 + _APART_M * draw.one(0, *range(len(path.strip("|"))))
         stop_m = point_m + draw.one(*axles) + draw.one(0, -0.15, 0.15, 1, 3)
-        then = draw.one([], [], [(draw.between(0, 2), away_m)], [(draw.between(0, 2), -stop_m)])
+        then = [(draw.between(0, 2), draw.one(away_m, -stop_m))] * draw.chance(0.5)
         yield row | {"kmh": 36, "legs": [(0, stop_m), *then]}
 
     def reset(self, at_s: float) -> Iterator[Row]:
@@ -158,15 +163,15 @@ class CounterGround:
     def finale(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         scene = _Scene(case, draw)
         at_s = max([at_s, *(row.get("until_s", 0) for row in case.rows)]) + draw.between(0.5, 1.3)
-        rows = draw.one(scene.train, scene.reset, scene.reset, lambda _: iter(()))(at_s)
-        return [row | {"is_probe": True} for row in rows]
+        rows = draw.one(scene.train, scene.reset, scene.reset)(at_s)
+        return [row | {"is_probe": True} for row in rows] * draw.chance(0.75)
 
     def scenario(self, case: Case) -> Scenario | None:
         def rows(key: str) -> list[Row]:
             return [{k: v for k, v in row.items() if k != "is_probe"} for row in case.rows if key in row]
 
         trains = _one_at_a_time(_train(row) for row in rows("path"))
-        times_s = [row.get("until_s", row["at_s"]) for row in case.rows]
+        times_s = [row.get("until_s") or row["at_s"] for row in case.rows]
         duration_s = max([0, *times_s, *(train.speed_kmh[-1][0] for train in trains)]) + _TAIL_S
         keys = {"site": _site_of(case), "seed": case.options["seed"] or 0, "duration_s": round(duration_s, 1)}
         scenario = Scenario.model_validate(

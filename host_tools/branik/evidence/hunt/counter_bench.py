@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from random import Random
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 from branik.apps.counter.site import CounterSite
 from branik.apps.counter.table import board, counter_table
@@ -95,7 +95,7 @@ class _Unit:
             )
             return None if is_cut else self.ends[other, name]
         near, far = self._stand.units
-        is_cut = {("line_cut", "all"), ("line_cut", name)} & near._faults
+        is_cut = bool({("line_cut", "all"), ("line_cut", name)} & near._faults)
         return None if is_cut else (far if self is near else near).ends[name, "line"]
 
     def _boot(self, name: str) -> None:
@@ -142,7 +142,7 @@ class _Unit:
 
 class QuickStand(Stand):
     def __init__(self, firmware: Firmware, seed: int) -> None:
-        super().__init__(nothing)
+        super().__init__(cast(Any, None))  # it makes no Picos
         self.firmware, self.chance, self.fault_flag = firmware, Random(seed), firmware["vital.messages"].FAULT
         self.units: list[_Unit] = []
         self.on_news: Callable[[], None] = nothing  # after a cycle that met a wheel or wrote a record
