@@ -28,7 +28,7 @@ def test_both_benches_show_a_planted_fault_and_the_shipped_firmware_does_not():
     rows = (
         {"at_s": 0.1, "until_s": 1.6, "kind": "line_cut", "target": "all"},
         train(0.3, 72, 18),
-        train(0.8, 36, 5),
+        train(1, 36, 5),
         {"at_s": 2, "do": "confirm_complete", "target": "S0"},
         {"at_s": 2.4, "do": "reset_section", "target": "S0"},
     )

@@ -1,10 +1,10 @@
 """The hunt's ground for the axle counter: small sites, moves that stop and turn, resets and failures."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import combinations
-from typing import Any, ClassVar
+from typing import Any
 
 from branik.apps.counter.allowances import MENDED_S, ends_s, part_of
 from branik.apps.counter.faults import FAULT_KINDS, targets
@@ -33,6 +33,11 @@ _SHAPES = {
     "turnout": ([["+1", "-2", "-3"], ["+3"]], ["12", "13|"]),
     "block": ([["+1", "-F"]], ["1F"]),
     "approach and block": ([["+1", "-2"], ["+2", "-F"]], ["12F"]),
+}
+_OPTIONS = {
+    "shape": rarely(1, *filter(None, _SHAPES)),
+    "systems": rarely(6, 2),
+    "seed": rarely(1, *range(1, 8)),
 }
 _APART_M = 8
 _AXLES_M = ([0, 2], [0, 2], [0], [0, 2, 5, 7])
@@ -145,11 +150,7 @@ class _Scene:
 
 
 class CounterGround:
-    options: ClassVar[Mapping[str, Any]] = {
-        "shape": rarely(1, *filter(None, _SHAPES)),
-        "systems": rarely(6, 2),
-        "seed": rarely(1, *range(1, 8)),
-    }
+    options = _OPTIONS
     reach_s = 2.5
 
     def __init__(self, flaw: Flaw | None = None) -> None:
