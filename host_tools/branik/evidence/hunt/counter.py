@@ -157,6 +157,9 @@ class CounterGround:
         self._flaw = flaw or Flaw("", ())
         self._firmware = own_firmware(self._flaw.edits, "counter")
 
+    def traits(self, case: Case) -> list[str]:
+        return [f"{name}: {case.options[name]}" for name in ("shape", "systems") if case.options[name]]
+
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         scene = _Scene(case, draw)
         return list(draw.one(scene.train, scene.train, scene.fault, scene.fault, scene.reset)(at_s))
