@@ -38,7 +38,7 @@ class Commands:
         """`of_line` has a bit for each section that is reset only once the train is confirmed complete."""
         self.keys = keys.Keys()
         self.order = 0  # the typed command that the vote passes on
-        self.tried = 0  # a bit for each section whose reset another system may have judged otherwise
+        self.tried = 0  # a bit for each section whose reset another system may just have judged otherwise
         self._sections = sections
         self._of_line = of_line
         self._majority = majority
@@ -100,6 +100,13 @@ class Commands:
         return refusal
 
     def _obey(self, command: int, selected: int) -> "bytes | None":
+        # A confirmation or an arming says nothing of an axle that has come in since.
+        for section in self._sections.each:
+            if section.has_gained:
+                section.has_gained = False
+                self._confirmed &= ~(1 << section.number)
+                if self._armed_for >> section.number & 1:
+                    self._armed_ms = 0
         if command == keys.RESET_FAULTS:
             self._majority.admit()
             if not self._alarms.reset_faults():
@@ -118,6 +125,7 @@ class Commands:
             return None
         if command != keys.RESET_SECTION_FORCED:
             return self._reset(chosen, CONDITIONAL if command == keys.RESET_SECTION else SWEEP)
+        self.tried |= chosen
         is_armed = self._armed_ms > 0 and self._armed_for == chosen
         self._armed_ms = 0
         return self._reset(chosen, FORCED) if is_armed else b"arm the forced reset of that section first"
@@ -134,7 +142,9 @@ class Commands:
             elif bit and section.reset(kind):
                 done |= bit
             elif bit:
-                refusal = b"a head is damped, faulty or not heard, or the last axle was not counted out"
+                refusal = (
+                    b"here a head is damped, faulty or unheard, or an axle came last; the others may take it"
+                )
         if done:
             self._confirmed &= ~done
             self._journal.bump(events.RESET_COUNTERS + kind)

@@ -79,7 +79,7 @@ class CrossCheck:
         if link.page >= 0:
             page = link.page >> PAGE_AT & PAGE_MASK
             if page == TALLY_PAGE:
-                self._tally_check.hear(tally_of(self._tallied), link.page)
+                self._tally_check.hear(tally_of(self._tallied), link.page, self._partner.is_with_us)
             else:
                 teaches = 0 if link.vote & FAULT else quiet & ~abstains
                 self._hear(2 * page, link.page >> FIRST_AT & SECTION_MASK, left_out, teaches)

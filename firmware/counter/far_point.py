@@ -4,7 +4,7 @@ from micropython import const
 
 from counter.messages import DAMPED, EPOCH_AT, EPOCH_MASK, FALLEN_AT, FAULTY, RISEN_AT, TOTAL_MASK
 from counter.sections import FAR_POINT
-from detection.section import CLEAR, SWEEPING
+from detection.section import CLEAR, DISTURBED, SWEEPING
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -49,7 +49,8 @@ class FarPoint:
 
     def _count(self, word: int) -> None:
         section = self._section
-        came = section.is_cut_off and section.entered != self._entered
+        # In a gap axles may also have come in uncounted, and disturbed the section.
+        came = section.is_cut_off and (section.entered != self._entered or section.state == DISTURBED)
         owed, section.owed, section.is_cut_off = section.owed, 0, False
         if self._epoch != self._counted_epoch:
             self._counted_epoch = self._epoch

@@ -4,17 +4,21 @@ import micropython
 from micropython import const
 
 from counter.messages import DAMPED, EPOCH_AT, EPOCH_MASK, FALLEN_AT, FAULTY, RISEN_AT, TOTAL_MASK
+from detection.section import DISTURBED
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from counter.sections import CountedSection
 
-_WHOLE_EPOCH = const(0xFFFFFF)
+_MANY = const(0xFFFFFF)  # counts wrap here
 
 
 class Point:
-    def __init__(self, number: int, bounds: "list[tuple[CountedSection, int]]", epoch: int) -> None:
-        """Each bound is a section, and the direction that leads into it. `epoch` is new at each start."""
+    def __init__(
+        self, number: int, bounds: "list[tuple[CountedSection, int]]", epoch: int, most_turns: int = -1
+    ) -> None:
+        """Each bound is a section, and the direction that leads into it. `epoch` is new at each start.
+        A wheel may turn on the point `most_turns` times, or without end if that is -1."""
         self.epoch = epoch  # changes whenever the totals may have missed an axle
         self.damped = 0  # the flag of the totals
         self._number = number
@@ -22,6 +26,8 @@ class Point:
         self._bounds = bounds
         self.risen = self.fallen = 0
         self._faulty = 0
+        self._most_turns = most_turns
+        self._first_direction = self._turns = 0  # of the wheel that is on the point
 
     def totals(self) -> int:
         word = self.risen << RISEN_AT | self.fallen << FALLEN_AT | self.damped | self._faulty
@@ -29,6 +35,7 @@ class Point:
 
     def touched(self, direction: int) -> None:
         self.damped = DAMPED
+        self._first_direction, self._turns = direction, 0
 
     def hold_sections(self) -> None:
         """Call in each cycle while `damped`. A quick wheel has come and gone by then, and costs no call."""
@@ -50,7 +57,15 @@ class Point:
         self.forget_wheel()
 
     def rocked(self) -> None:
-        """The wheel is still on the point, so nothing changes."""
+        """Or else one head is held damped, and wheels pass the other unseen."""
+        if self._turns == self._most_turns:
+            self.miscounted()
+        else:
+            self._turns = self._turns + 1 & _MANY
+        for section, inwards in self._bounds:
+            is_empty = not (section.axles or section.is_cut_off or section.state == DISTURBED)
+            if is_empty and inwards != self._first_direction:  # no wheel can have come from there
+                self.miscounted()
 
     def forget_wheel(self) -> None:
         self.damped = 0
@@ -58,7 +73,7 @@ class Point:
             section.release(self._bit, 0)
 
     def miscounted(self) -> None:
-        self.epoch = self.epoch + 1 & _WHOLE_EPOCH
+        self.epoch = self.epoch + 1 & _MANY
         for section, _ in self._bounds:
             section.disturb()
 
@@ -70,6 +85,6 @@ class Point:
 
     def failed(self, is_faulty: bool) -> None:
         self._faulty = FAULTY if is_faulty else 0
-        self.epoch = self.epoch + 1 & _WHOLE_EPOCH
+        self.epoch = self.epoch + 1 & _MANY
         for section, _ in self._bounds:
             section.set_faulty(self._bit, is_faulty)

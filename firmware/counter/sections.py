@@ -29,6 +29,7 @@ class CountedSection(Section):
         self.is_cut_off = False  # its far point is not heard
         self.owed = 0  # axles that have left meanwhile, and may have come in by that point
         self.entered = 0  # since it was last clear
+        self.has_gained = False  # an axle has come in since the commands last looked
         self.came_by = self.left_by = 0  # points
         self.direction = 0  # of the last axle: 1 in, -1 out, 0 not known
 
@@ -40,6 +41,7 @@ class CountedSection(Section):
                 self.came_by = point
             self.entered = self.entered + axles & _ENTERED_MASK
             self.direction = 1
+            self.has_gained = True
         else:
             self.left_by = point
             self.direction = -1
@@ -59,8 +61,9 @@ class CountedSection(Section):
         self.state, self.direction = state, 0
 
     def reset(self, kind: int) -> bool:
-        # A sweep runs past whatever stands on another leg, or further along a dead end.
-        if kind == SWEEP and not self.is_plain and self.axles and self.direction >= 0:
+        # Counted axles could leave in place of the sweeping train's, or stand on a leg that it runs past.
+        is_held = self.axles and self.direction >= 0 and not (self.is_plain and self.state == DISTURBED)
+        if kind == SWEEP and is_held:
             return False
         if not Section.reset(self, kind):
             return False

@@ -25,19 +25,20 @@ class TallyCheck:
     """Two systems' tallies begin at different times. While both keep their epochs, they keep their offset."""
 
     def __init__(self) -> None:
-        self.differs = False
-        self._own = self._heard = self._still = self._offset = 0
-        self._epochs = -1
+        self.differs = self._has_offset = False
+        self._own = self._heard = self._still = self._offset = self._epochs = 0
 
-    def hear(self, own: int, heard: int) -> None:
+    def hear(self, own: int, heard: int, is_with_us: bool) -> None:
+        """Sound systems change their epochs together. One that is out may begin afresh."""
         is_same = own == self._own and heard == self._heard
         self._own, self._heard = own, heard
         self._still = min(self._still + 1, _STILL_PAGES) if is_same else 0
         epochs = own >> SECOND_AT << SECOND_AT | heard >> SECOND_AT
+        moved = epochs ^ self._epochs
+        if moved and (not is_with_us or (moved >> SECOND_AT and moved & SECTION_MASK)):
+            self._has_offset = self.differs = False
         if self._still == _STILL_PAGES:
             offset = (own >> FIRST_AT) - (heard >> FIRST_AT) & SECTION_MASK
-            if epochs != self._epochs:
-                self._epochs, self._offset = epochs, offset
-            self.differs = offset != self._offset
-        elif epochs != self._epochs:
-            self.differs = False
+            if not self._has_offset:
+                self._has_offset, self._epochs, self._offset = True, epochs, offset
+            self.differs = offset != self._offset or epochs != self._epochs

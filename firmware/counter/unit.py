@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 _RELAYS_FOLLOW_MS = const(600)  # longer than it takes to vote out a system that is itself wrong
 _LINES_APART_MS = const(160)  # by which one system's news of a far point may lag another's
+_COMPARED_MS = const(600)  # counts that have stood for so long have been compared
 _RESETS_APART_MS = const(100)  # the same for a reset, which ends an abstention
 
 
@@ -43,7 +44,12 @@ class Unit:
     ) -> None:
         sections = self.sections = Sections(table["section_points"], alarms, journal)
         self.points = [
-            Point(number, [(sections.each[index], inwards) for index, inwards in bounds], epoch)
+            Point(
+                number,
+                [(sections.each[index], inwards) for index, inwards in bounds],
+                epoch,
+                table["most_turns"],
+            )
             for number, bounds in enumerate(table["bounds"])
         ]
         far = table["far_bound"]
@@ -63,7 +69,7 @@ class Unit:
         self._fitted = (1 << len(sections.each)) - 1
         self._beat = self._next_page = 0
         self._wrong_relays = self._wrong_ms = 0
-        self._waited_ms = self._lacking_ms = 0
+        self._waited_ms = self._lacking_ms = self._tried_ms = 0
 
     @micropython.native
     def decide(self, wheels_wait: bool, elapsed_ms: int) -> None:
@@ -134,7 +140,11 @@ class Unit:
         It then gives up that count and learns it again, and keeps its vote for the other sections."""
         checks, partners = self._checks, self._majority.partners
         has_both = len(partners) == 2 and partners[0].is_with_us and partners[1].is_with_us
-        blameless = self._spanning | self.commands.tried if has_both else 0
+        commands = self.commands
+        self._tried_ms = self._tried_ms + elapsed_ms if commands.tried and not changed & commands.tried else 0
+        if self._tried_ms > _COMPARED_MS:
+            commands.tried = 0
+        blameless = self._spanning | commands.tried if has_both else 0
         for check in checks:
             check.step(changed, quiet, blameless, elapsed_ms)
             changed = 0

@@ -35,11 +35,35 @@ def test_a_passage_is_stored_with_its_axles_and_its_way():
 
 def test_a_wheel_that_rocks_and_goes_back_occupies_both_sides_only_meanwhile():
     counter = Counter()
+    counter.wheels(0)
     for step in (lambda p: p.touched(1), Point.rocked, lambda p: p.backed(1)):
         for own in counter.points(1):
             step(own)
         counter.run(400)
-    assert counter.history == [showing(ALL), showing(SIDING), showing(ALL)]
+    assert counter.history[1:] == [showing(ALL - PLAIN), showing(SIDING), showing(ALL - PLAIN)]
+
+
+@pytest.mark.parametrize("behind", ["empty", "occupied", "disturbed", "cut off"])
+def test_a_wheel_that_rocks_on_its_way_out_of_an_empty_section_is_a_held_head(behind):
+    sections = [CountedSection(0, 2, lambda section: None) for _ in range(2)]
+    for section, axles in zip(sections, (behind == "occupied", 0), strict=True):
+        section.learn(axles)
+    sections[0].is_cut_off = behind == "cut off"
+    if behind == "disturbed":
+        sections[0].disturb()
+    point = Point(0, [(sections[0], 1), (sections[1], -1)], 0)
+    point.touched(-1)
+    point.rocked()
+    assert (sections[1].state == DISTURBED) == (behind == "empty")
+
+
+@pytest.mark.parametrize(("most", "epochs"), [([], [0, 0, 0]), ([0], [1, 2, 3]), ([2], [0, 0, 1])])
+def test_a_site_may_limit_how_often_each_wheel_turns_on_a_point(most, epochs):
+    point = Point(0, [], 0, *most)
+    for _ in range(2):
+        point.touched(1)
+        point.epoch = 0
+        assert [point.rocked() or point.epoch for _ in epochs] == epochs
 
 
 def test_a_faulty_head_disturbs_its_sections_alone_and_bars_their_reset():
@@ -172,14 +196,26 @@ def test_once_all_agree_that_a_section_is_clear_its_reset_excuses_nobody():
 
 @pytest.mark.parametrize(
     ("points", "counts", "is_taken"),
-    [(2, [1], True), (1, [1], False), (3, [1], False), (3, [2, -1], True), (3, [], True), (3, None, False)],
+    [
+        (2, [1], (False, True)),
+        (1, [1], (False, False)),
+        (3, [1], (False, False)),
+        (3, [2, -1], (True, True)),
+        (3, [], (True, True)),
+        (3, None, (False, False)),
+    ],
 )
-def test_only_plain_track_takes_a_sweep_over_axles_that_came_in_last(points, counts, is_taken):
+@pytest.mark.parametrize("is_disturbed", [False, True])
+def test_only_disturbed_plain_track_takes_a_sweep_over_axles_that_came_in_last(
+    points, counts, is_taken, is_disturbed
+):
     section = CountedSection(0, points, lambda section: None)
     section.learn(counts is None)
     for axles in counts or ():
         section.count(0, axles)
-    assert section.reset(SWEEP) == is_taken
+    if is_disturbed:
+        section.disturb()
+    assert section.reset(SWEEP) == is_taken[is_disturbed]
 
 
 def test_a_system_that_alone_must_refuse_a_reset_follows_the_two_that_take_it():
@@ -289,6 +325,7 @@ def test_a_gap_in_the_line_loses_no_axle_even_of_a_train_that_ran_right_through(
         ([("near", -1), ("near", 1)], False),
         ([("near", -1), ("far", -1)], False),
         ([("near", -1), ("far", 0)], False),
+        ([("far", 1), ("near", 0)], False),
         ([("near", 1), ("far", 3)], True),
     ],
 )
@@ -297,7 +334,7 @@ def test_after_a_gap_the_last_axle_counts_as_inbound_if_any_came_in_and_some_rem
     roll(block.near, 2)
     block.beat(up=False)
     for end, count in in_the_gap:
-        roll(getattr(block, end), count) if count else block.far.miscounted()
+        roll(getattr(block, end), count) if count else getattr(block, end).miscounted()
     state, _ = block.beat()
     assert block.section.direction == -is_taken
     assert (state == DISTURBED, block.section.reset(CONDITIONAL)) == (count == 0, is_taken)

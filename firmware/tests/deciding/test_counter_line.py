@@ -123,15 +123,29 @@ def test_the_tally_follows_three_pages_and_tells_points_and_directions_apart():
     assert tally_of(points) == 36 << messages.FIRST_AT | 7 << messages.SECOND_AT
 
 
-def test_tallies_compare_once_they_stand_still_and_only_within_their_epochs():
-    check, found = TallyCheck(), ""
-    steps = [(5, 0, 2, 0), (6, 0, 3, 0), (6, 0, 4, 0), (7, 0, 4, 0), (7, 0, 5, 0)]
-    for own, epoch, heard, its_epoch in [*steps, (7, 0, 5, 1), (8, 0, 5, 1), (8, 1, 5, 1), (9, 1, 5, 1)]:
-        for _ in range(3):
-            check.hear(
-                own << messages.FIRST_AT | epoch << messages.SECOND_AT,
-                heard << messages.FIRST_AT | its_epoch << messages.SECOND_AT | messages.TALLY_PAGE,
-            )
-            found += ".x"[check.differs]
-        found += " "
-    assert found == "... ... ..x xx. ..x ... ..x ... ..x "
+@pytest.mark.parametrize(
+    ("later", "is_with_us", "found"),
+    [
+        ([(6, 0, 3, 0)], True, "..."),
+        ([(6, 0, 2, 0), (6, 0, 3, 0)], True, "..x xx."),
+        ([(5, 0, 3, 0)], False, "..x"),
+        ([(5, 1, 2, 0)], True, "..x"),
+        ([(5, 0, 2, 1), (9, 1, 2, 1), (9, 1, 3, 1)], True, "..x ... ..x"),
+        ([(5, 0, 3, 0), (5, 0, 3, 1), (5, 1, 0, 1), (5, 1, 1, 1)], False, "..x ... ... ..x"),
+    ],
+)
+def test_still_tallies_keep_their_offset_and_change_their_epochs_together(later, is_with_us, found):
+    check, words = TallyCheck(), []
+    assert not check.differs
+    for own, epoch, heard, its_epoch in [(5, 0, 2, 0), *later]:
+        own = own << messages.FIRST_AT | epoch << messages.SECOND_AT
+        heard = heard << messages.FIRST_AT | its_epoch << messages.SECOND_AT | messages.TALLY_PAGE
+        words.append("".join(".x"[check.hear(own, heard, is_with_us) or check.differs] for _ in range(3)))
+    assert " ".join(words) == f"... {found}"
+
+
+def test_a_system_that_alone_finds_a_miscount_at_the_lines_point_is_voted_out():
+    counter = Linked()
+    counter.points(0, "B")[0].miscounted()
+    counter.run(400)
+    assert counter.healthy() == "AC"

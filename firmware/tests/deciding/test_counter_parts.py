@@ -285,6 +285,7 @@ def unit_of(far_bound=()):
         "bounds": [[[1, 1]]],
         "far_bound": far_bound,
         "of_line": 0,
+        "most_turns": -1,
         "tallied_points": [],
     }
     unit = Unit(table, majority, 0, alarms, journal)
@@ -452,3 +453,35 @@ def test_a_blameless_difference_bars_only_after_400_ms():
         assert found == [(1, 2), (1, 2), (3, 2)]
         checked(check, link, up=False)
         assert check.doubts == 0
+
+
+@pytest.mark.parametrize(("first", "of_line"), [(keys.ARM_FORCED_RESET, 0), (CONFIRM_COMPLETE, 63)])
+@pytest.mark.parametrize(
+    ("number", "is_later", "is_taken"), [(2, True, False), (2, False, True), (1, True, True), (3, True, True)]
+)
+def test_an_axle_that_comes_in_ends_its_sections_arming_and_confirmation(
+    first, of_line, number, is_later, is_taken
+):
+    board = Keyboard(of_line)
+    assert not board.sections.each[0].has_gained
+    for step in sorted((False, True), reverse=not is_later):
+        if step:
+            board.sections.each[number].count(0, 1)
+            board.sections.each[number].count(1, -1)
+        else:
+            board.type(first, 3)
+    assert (board.type(keys.RESET_SECTION if of_line else keys.RESET_SECTION_FORCED, 3) is None) == is_taken
+    assert board.commands.tried == 4
+
+
+def test_a_reset_excuses_differences_until_its_section_has_stood_for_600_ms():
+    unit, majority, _ = unit_of()
+    for partner in majority.partners:
+        partner.link.vote = 60 << messages.CLEAR_AT
+    for _ in range(2):
+        unit.commands.tried, found = 2, []
+        for number, elapsed_ms in ((1, 20), (0, 600), (1, 20), (0, 599), (0, 1), (0, 1)):
+            unit.sections.each[number].disturb()
+            unit.decide(False, elapsed_ms)
+            found.append(unit.commands.tried)
+        assert found == [2] * 5 + [0]

@@ -50,6 +50,17 @@ class Allowances:
     def buses_at(self, system: str) -> set[str]:
         return {bus for bus, ends in self.buses.items() if system in ends}
 
+    def still_s(self, t: float) -> float:
+        """The first time from then on at which no count has changed for long enough to be compared."""
+        busy = (span for point in self._site.all_points() for span in self.wheels.on_point(point))
+        return first_from(complement(widen(busy, 0, _LEARNS_S)), t)
+
+    def is_reset_about(self, section: Section, start_s: float, end_s: float) -> bool:
+        """So shortly before that time, or in it, that a difference may be put down to the reset."""
+        return any(
+            t < end_s and self.still_s(t + _LEARNS_S) + _LEARNS_S > start_s for t, _ in self._resets(section)
+        )
+
     def keys_s(self, do: str) -> list[float]:
         return [t for t, command in self._commands if command.do == do]
 
@@ -77,8 +88,11 @@ class Allowances:
                 for _, end in self._occupied_about(section, t):
                     yield (from_s, end), "the section was reset with axles in it"
         for head in (f"{point}.{side}" for point in section.inwards for side in "HL"):
-            for span in self._missed(head):
-                yield span, "a dead head shows only after one_head_pulses wheels"
+            for passage in self.wheels.within(section):
+                for span in self._missed(head, passage):
+                    yield span, "a dead head shows only after one_head_pulses wheels"
+                for span in self._hidden(section, head, passage):
+                    yield span, "wheels that pass a held head look like one that rocks"
 
     # Failures.
 
@@ -95,9 +109,7 @@ class Allowances:
                 if all(first_from(self._on(f"healthy.{one}"), t) < t + REJOIN_S for one in own)
             ]
         joined_s = min((t for t in resets_s if t >= mended_s), default=math.inf) + REJOIN_S
-        busy = (span for point in self._site.all_points() for span in self.wheels.on_point(point))
-        quiet = complement(widen(busy, 0, _LEARNS_S))
-        return max(joined_s, first_from(quiet, joined_s if part.startswith("far") else mended_s + _LEARNS_S))
+        return max(joined_s, self.still_s(joined_s if part.startswith("far") else mended_s + _LEARNS_S))
 
     def _is_tolerable(self, t: float) -> bool:
         """Three systems bear the loss of one, with its buses and its line. A pair bears that of one bus."""
@@ -106,19 +118,32 @@ class Allowances:
             return any(failed <= {bus} for bus in self.buses)
         return any(failed <= {one, f"far {one}", *self.buses_at(one)} for one in self._site.system_names())
 
-    def _stuck(self, head: str) -> list[Span]:
-        return merge(f.span for f in self._scenario.fault if (f.kind, f.target) == ("head_stuck", head))
+    def _during(self, kind: str, head: str) -> list[Span]:
+        return merge(
+            fault.span for fault in self._scenario.fault if (fault.kind, fault.target) == (kind, head)
+        )
 
-    def _missed(self, head: str) -> Iterator[Span]:
+    def _missed(self, head: str, passage: Span) -> Iterator[Span]:
         """From the first wheel that a stuck head misses, until the other head has shown enough of them."""
         other = head[:-1] + ("L" if head.endswith("H") else "H")
-        for span in self._stuck(head):
+        for span in intersect(self._during("head_stuck", head), [passage]):
             for first_s, _ in intersect(self.wheels.on_head(head), [span])[:1]:
-                shown = subtract(intersect(self.wheels.on_head(other), [span]), self._stuck(other))
+                shown = subtract(
+                    intersect(self.wheels.on_head(other), [span]), self._during("head_stuck", other)
+                )
                 ends_s = [end for _, end in shown if end > first_s]
                 found_s = [*ends_s[self._site.detection.one_head_pulses - 1 :], math.inf][0]
-                is_own = head in self._site.heads()
-                yield first_s - BEGINS_S, found_s + (DROP_S if is_own else FAR_DROP_S)
+                drop_s = DROP_S if head in self._site.heads() else FAR_DROP_S
+                yield first_s - BEGINS_S, min(found_s + drop_s, passage[1])
+
+    def _hidden(self, section: Section, head: str, passage: Span) -> Iterator[Span]:
+        """Not if the site allows no turn, nor if the held head lies within a section that was empty."""
+        point, _, side = head.partition(".")
+        is_within = (section.inwards[point] > 0) == (side == "L") and point in self._site.points
+        for start, end in self._during("head_spike", head) if self._site.most_turns != 0 else ():
+            hides = intersect(self.wheels.on_point(point), intersect([(start, end)], [passage]))
+            if hides and not (is_within and start < passage[0]):
+                yield end, passage[1]
 
     # Resets.
 
@@ -139,12 +164,14 @@ class Allowances:
         ]
 
     def _may_be_taken(self, section: Section, t: float, do: str, is_trusted: bool) -> bool:
-        if self._site.is_of_line(section) and not any(
-            0 < t - at_s < _CONFIRMED_S for at_s, _ in self._resets(section, "confirm")
-        ):
+        lag_s = self._lag_s(section)
+        came_s = [at_s for at_s, _, way in self.wheels.passages(section) if way > 0 and at_s < t - lag_s]
+        since_s = max([t - _CONFIRMED_S, *(at_s - _KEY_ACTS_S for at_s in came_s if is_trusted)])
+        confirmed_s = (at_s for at_s, _ in self._resets(section, "confirm"))
+        if self._site.is_of_line(section) and not any(since_s < at_s < t for at_s in confirmed_s):
             return False
         if do == "reset_section_sweep":
-            return len(section.bounds) == 2 or not is_trusted or self._last_axle_left(section, t)
+            return not is_trusted or self._last_axle_left(section, t)
         return do == "reset_section_forced" or self._last_axle_left(section, t)
 
     def _last_axle_left(self, section: Section, t: float) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 
 from branik.apps.counter.allowances import (
     BEGINS_S,
@@ -39,6 +39,7 @@ RULES = {
     "needless_fault": "No more than one system has failed, and another drops its fault relay.",
     "unreported": "A system is dead, a bus or line is cut, or a welded contact fails to open, and no "
     "disturbance is reported within 1 s.",
+    "stays_in": "The first system to fail has miscounted, and still votes 0.5 s after the counts have stood.",
     "stays_out": "A mended system does not vote within 1 s of `reset_faults`.",
     "no_majority": "No two systems with power share a bus, and a relay is still energised after 250 ms.",
     "expectation": "An `[[expect]]` row is not met.",
@@ -88,6 +89,7 @@ class _Judge:
         yield from self._needless_faults()
         yield from self._unreported()
         yield from self._staying_out()
+        yield from self._staying_in()
         yield from self._without_majority()
 
     def _on(self, signal: str) -> list[Span]:
@@ -168,6 +170,39 @@ class _Judge:
                     yield Violation(
                         t + REJOIN_S, "stays_out", f"system {system} is mended, and does not rejoin."
                     )
+
+    def _staying_in(self) -> Iterator[Violation]:
+        faults = sorted(self._scenario.fault, key=lambda fault: fault.at_s)
+        for first, section in product(faults[:1], self._site.section):
+            for t in self._miscounts_s(first, section)[:1]:
+                due_s = self._allowed.still_s(t) + FAR_FOLLOW_S
+                system = first.target[0]
+                ends_s = [self._allowed.trusted_until_s(section), *(fault.at_s for fault in faults[1:])]
+                ends_s += [at_s for at_s in self._allowed.keys_s("reset_faults") if at_s > t - REJOIN_S]
+                is_due = due_s < min(ends_s) and not self._allowed.is_reset_about(section, t, due_s)
+                if is_due and containing(self._on(f"healthy.{system}"), due_s):
+                    yield Violation(due_s, "stays_in", f"system {system} has miscounted, and still votes.")
+
+    def _miscounts_s(self, fault: Fault, section: Section) -> list[float]:
+        """The times of the axles that it makes its system miss or invent, if these leave the count wrong."""
+        part = fault.target[2:].removeprefix("head.").partition(".")[0]
+        if fault.kind == "phantom_axle":
+            return [fault.at_s + BEGINS_S] * (part in section.inwards)
+        start_s, end_s = fault.span
+        missed = [
+            (t, way)
+            for t, point, way in self._wheels.passages(section)
+            if point in self._site.points
+            and (fault.kind == "blind" or (fault.kind, part) == ("channel_stuck", point))
+            and (wheel := containing(self._wheels.on_point(point), t))
+            and start_s < wheel[0]
+            and wheel[1] < end_s
+        ]
+        still_s = self._allowed.still_s(missed[0][0]) if missed else 0
+        is_whole = end_s > still_s and not any(
+            containing(self._wheels.on_point(p), start_s) for p in section.inwards
+        )
+        return [t for t, _ in missed] * bool(is_whole and sum(way for t, way in missed if t < still_s))
 
     def _without_majority(self) -> Iterator[Violation]:
         lost = [(-math.inf, math.inf)]

@@ -62,6 +62,13 @@ class CounterSite(Table):
         min_length=1, max_length=100, description="The names of up to 8 counting points."
     )
     section: list[Section] = Field(min_length=1, max_length=100, description="Up to 6 sections.")
+    most_turns: int | None = Field(
+        default=None,
+        ge=0,
+        le=1000,
+        description="A wheel that turns on a point more often disturbs its sections. A head that is held "
+        "damped makes passing wheels look like turns.",
+    )
     link: Link | None = Field(default=None, description="The serial line to another unit.")
     detection: Detection = Field(default=Detection(), description="The wheel sensors' current loops.")
 

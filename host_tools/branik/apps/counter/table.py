@@ -45,6 +45,7 @@ def counter_table(site: CounterSite) -> dict[str, Any]:
         "section_points": [len(section.bounds) for section in site.section],
         "contacts": sum(1 << board().lines("outputs")[line] for line in voting_contacts(site)),
         "of_line": sum(1 << n for n, one in enumerate(site.section) if site.is_of_line(one)),
+        "most_turns": -1 if site.most_turns is None else site.most_turns,
         "far_bound": [],
         "sent_point": 0,
         "tallied_points": [],

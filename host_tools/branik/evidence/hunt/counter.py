@@ -44,12 +44,12 @@ _AXLES_M = ([0, 2], [0, 2], [0], [0, 2, 5, 7])
 _STOPS_IN_S = 0.02
 _TAIL_S, _LONGEST_S = 1.2, 10
 _RESETS = (*["reset_section"] * 3, "reset_section_sweep", "reset_section_forced")
-_MISLEADING = ("blind", "far_blind", "phantom_axle", "contacts_welded", "relay_welded")
+_MISLEADING = ("blind", "far_blind", "channel_stuck", "phantom_axle", "contacts_welded", "relay_welded")
 # Faults come in families, so that those with few kinds are not neglected.
 _FAULTS = [
-    ["blind", "phantom_axle", "contacts_welded", "relay_welded"],
+    ["blind", "channel_stuck", "phantom_axle", "contacts_welded", "relay_welded"],
     ["power_off", "power_off", "can_cut"],
-    ["head_open", "head_open", "head_stuck"],
+    ["head_open", "head_open", "head_stuck", "head_spike"],
 ]
 _FAR_FAULTS = [["line_cut"], ["line_cut"], ["far_blind", "far_blind", "far_power_off"]]
 _TWO_WRONG = "Two systems that are wrong at one time outvote the third."
@@ -58,7 +58,7 @@ FLAWS = {
     what: Flaw(what, (Edit(f"counter.{module}", old, new),))
     for what, module, old, new in (
         ("a gap hides the last axle", "far_point", "if came and section.state != CLEAR:", "if False:"),
-        ("a far twin's error puts a system out", "unit", "self._spanning | self.commands", "self.commands"),
+        ("a far twin's error puts a system out", "unit", "self._spanning | commands", "commands"),
         ("a damped head leaves a section clear", "point", "section.touch(self._bit)", "pass"),
         ("a welded contact is never found", "contacts", "if self._suspects:", "if False:"),
         ("a learnt count is nought", "sections", "self.release(0, axles)", "pass"),
@@ -130,7 +130,8 @@ class _Scene:
         family = draw.one(*_FAULTS, *_FAR_FAULTS * bool(self.site.link))
         kind = draw.one(*filter(self._targets, family))
         target = draw.one(*self._targets(kind))
-        until_s = draw.one(None, at_s + draw.between(0.02, 0.5), *[at_s + draw.between(0.5, 2.5)] * 3)
+        for_good = at_s + 3 if FAULT_KINDS[kind].needs_end else None
+        until_s = draw.one(for_good, at_s + draw.between(0.02, 0.5), *[at_s + draw.between(0.5, 2.5)] * 3)
         row = given_keys(at_s=at_s, kind=kind, target=target, until_s=until_s)
         yield row
         if draw.chance(0.6):

@@ -67,6 +67,7 @@ def commands(*rows):
         ([(2, "reset_section")], False, "fail"),
         ([(2, "reset_section_sweep")], False, "fail"),
         ([(2, "reset_section_forced")], True, "fail"),
+        ([(0.5, "confirm_complete"), (2, "reset_section_forced")], True, "fail"),
         ([(1.5, "confirm_complete"), (2, "reset_section_forced")], True, "pass"),
     ],
 )
@@ -91,6 +92,8 @@ def test_a_stuck_head_excuses_only_from_the_wheel_that_it_missed(head, until_s, 
         ({"healthy.A": [0.2, 2.1]}, ("power_off", "A", 0.5), [(2, "reset_faults")], set()),
         ({"healthy.A": [0.2]}, ("power_off", "A", 0.5), [(2, "reset_faults")], {"stays_out"}),
         ({"healthy.A": [0.2, 2.1, 4]}, ("power_off", "A", 0.5), [(2, "reset_faults")], {"needless_fault"}),
+        ({}, ("blind", "A", None), [], {"stays_in"}),
+        ({"healthy.A": [1.3]}, ("blind", "A", None), [], set()),
         ({}, ("relay_welded", "A.clear.0", None), [], {"unreported"}),
         ({}, ("relay_welded", "A.clear.0", 1.5), [], set()),
         (
@@ -104,3 +107,19 @@ def test_a_stuck_head_excuses_only_from_the_wheel_that_it_missed(head, until_s, 
 def test_a_repair_a_weld_and_an_idle_reset_leave_the_rules_in_force(moves, fault, rows, rules):
     faults = [dict(zip(("kind", "target", "until_s"), fault, strict=True), at_s=0.2)] if fault else []
     assert {one.rule for one in judged(moves, fault=faults, command=commands(*rows)).violations} == rules
+
+
+@pytest.mark.parametrize(
+    ("head", "keys", "verdict"),
+    [("1.H", {}, "pass"), ("1.L", {}, "fail"), ("1.H", {"most_turns": 0}, "fail")],
+)
+def test_a_held_head_excuses_only_what_looks_like_a_rocking_wheel(head, keys, verdict):
+    fault = {"at_s": 0.5, "until_s": 1.5, "kind": "head_spike", "target": head}
+    moves = {"clear.X": [0.52, 1.6], "occupied.X": [0.57, 1.55]}
+    assert judged(moves, fault=[fault], site=SITE | keys).verdict == verdict
+
+
+def test_a_dead_heads_excuse_ends_with_the_train_that_it_missed():
+    fault = {"at_s": 0.9, "until_s": 1.1, "kind": "head_stuck", "target": "1.H"}
+    result = judged({}, fault=[fault], train=[TRAIN, TRAIN | {"start_m": -40}])
+    assert [one.rule for one in result.violations] == ["false_clear"]
