@@ -25,7 +25,7 @@ class Commands:
         self.keys = keys.Keys()
         self.switched_on = False
         self.prolonged = False  # until the next train; only a station panel can ask for that
-        self.is_kept_closed = False  # for a route that stood when the line to the station was lost
+        self.is_kept_closed = False  # since the line was lost, for a route that may be set
         self.was_reset_unseen = False  # from a station, and not since then by somebody who sees the track
         self.blocked = 0  # a bit for each approach
         self._tracks = tracks

@@ -41,6 +41,7 @@ class StationLink:
         self._crawl_wait_ms: int = table["crawl_wait_ms"]  # the slowest train's time between two points
         self._order = self._still_ms = self._partner_asked_ms = 0
         self._command = NO_PAGE
+        self._is_interlocked = 0  # and so a train may be called on while nothing is heard
         self._coming = 0  # a bit for each approach whose train or route holds the road
         self._was_prolonged = False
         self._raised = self._news = 0
@@ -52,8 +53,9 @@ class StationLink:
         asks = order >> messages.ASKS_AT & 255
         if order != self._order:
             self._order = order
+            self._is_interlocked |= order & messages.ROUTES_CLOSE
             for signal in self._signals:
-                signal.always_closes_road |= order & messages.ROUTES_CLOSE
+                signal.always_closes_road |= self._is_interlocked
                 signal.hear(order >> messages.AT_STOP_AT, asks, order >> messages.OCCUPIED_AT)
         for signal in self._signals:
             signal.step(elapsed_ms)
@@ -80,8 +82,10 @@ class StationLink:
     def hear_command(self, page: int) -> None:
         """`page` is NO_PAGE while the line is down. A command that stands as it comes up is old."""
         is_new = page != self._command and self._command != NO_PAGE
-        if page != NO_PAGE or self._command != NO_PAGE:  # silence gives no road back
-            self._crossing.commands.is_kept_closed = page == NO_PAGE and self.asks & self._routes != 0
+        if page != NO_PAGE:
+            self._crossing.commands.is_kept_closed = False
+        elif self._command != NO_PAGE:  # the line has just been lost
+            self._crossing.commands.is_kept_closed = bool(self._is_interlocked or self.asks & self._routes)
         self._command = page
         command = (page >> messages.COMMAND_AT & messages.COMMAND_MASK) - 1
         if not is_new or page == NO_PAGE or command == keys.NONE:

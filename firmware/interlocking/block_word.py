@@ -11,4 +11,4 @@ BARRED = 128
 OCCUPIED = 256
 IRREGULAR = 512
 COMPLETE = 1024  # the operator has confirmed that the last train arrived whole
-UNLIT = 2048  # its entry signal is dark, or shows a false light
+UNLIT = 2048  # its entry signal cannot show a plain red

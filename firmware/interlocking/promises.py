@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # Above this bit lie the crossing's approaches that were not called, and then the operator's switches of it.
 # Alone, it promises every approach.
 _ANY = const(1)
+_UNSEEN_S_AT = const(6)  # and from here, the seconds for which a shunting move may run unseen
 
 
 class Promises:
@@ -19,16 +20,21 @@ class Promises:
         self._release_ms = release_ms
         # Without a journal nobody knows.
         self.kept: int = journal.counter(events.KEPT_ROUTES) if journal.ok else _ANY
-        self.wait_ms = self.kept and release_ms  # until every train must have stopped
+        self.wait_ms = self._whole_wait_ms()  # until every train must have stopped
 
-    def note(self, held: int, calls: int, switches: int) -> None:
+    def note(self, held: int, calls: int, switches: int, unseen_ms: int) -> None:
         """In each cycle of a healthy pair."""
-        self.kept = _ANY | (BOTH_APPROACHES ^ calls) << 1 | switches if held | calls else 0
-        self.wait_ms = self.kept and self._release_ms
+        unseen_s = -(-unseen_ms // 1000)
+        kept = _ANY | (BOTH_APPROACHES ^ calls) << 1 | switches | unseen_s << _UNSEEN_S_AT
+        self.kept = kept if held | calls else 0
+        self.wait_ms = self._whole_wait_ms()
 
     def wait(self, has_moved: int, elapsed_ms: int) -> None:
         """In each cycle of a failed one."""
-        self.wait_ms = self._release_ms if has_moved and self.kept else max(self.wait_ms - elapsed_ms, 0)
+        self.wait_ms = self._whole_wait_ms() if has_moved else max(self.wait_ms - elapsed_ms, 0)
 
     def calls(self) -> int:
         return self.kept and BOTH_APPROACHES & ~self.kept >> 1
+
+    def _whole_wait_ms(self) -> int:
+        return self.kept and max(self._release_ms, (self.kept >> _UNSEEN_S_AT) * 1000)

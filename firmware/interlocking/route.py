@@ -44,8 +44,8 @@ class Route:
         self._track: int = row["track"]  # where its train stands when it has arrived
         self._stops_in: int = self._track | row["overlap"]  # it may slide past the signal
         self._overlap_end: int = row["overlap_end"]
-        # With no overlap it is free once this is clear. Only before a signal does the last section count.
-        self._to_leave = self._track if self.ahead else self._track & ~self.path[-1]
+        # It has served when this is clear. Only before a signal must its train leave the last section too.
+        self._to_leave = self._stops_in & ~(self._overlap_end if self.ahead else self.path[-1])
         # Sections from which a driver can see the signal, if these points lie so: diverging, or straight.
         self.approaches: list[list[int]] = row["approaches"]
         self.barred_by: int = row["barred_by"]  # all the track that its train may run on
@@ -71,8 +71,8 @@ class Route:
         self.state = state
         self.shown = False
         self.left_ms: int = self._lasts_ms.get(state, 0)
-        if state == RELEASING and self._taken_ms:  # a shunting move may be past the signal, and not yet seen
-            self.left_ms = max(self.left_ms, self._lasts_ms[CANCELLED])
+        if state == RELEASING:
+            self.left_ms = max(self.left_ms, self.unseen_ms())
 
     def free(self) -> None:
         self.enter(UNSET)
@@ -122,6 +122,10 @@ class Route:
         if self.state == CANCELLED:
             return self.path[-1] if self._taken_ms == _SKEW_MS else 0
         return self.left_ms and self.path[-1]
+
+    def unseen_ms(self) -> int:
+        """For how long a shunting move that is near its signal may run before it shows in the route."""
+        return self._taken_ms and self._lasts_ms[CANCELLED]
 
     def stage(self) -> int:
         """Where to look in the lists of what it holds."""
@@ -174,6 +178,4 @@ class Route:
 
     def _has_served(self, occupied: int) -> int:
         """Nothing that it holds lies ahead of its train."""
-        if self._overlap_end:
-            return occupied & self._overlap_end and not occupied & self._track
-        return not occupied & self._to_leave
+        return not occupied & self._to_leave and occupied & self._overlap_end == self._overlap_end

@@ -30,13 +30,15 @@ class Routes:
         self.wishes = 0  # signals
         self.entries = 0  # lines from which an entry is set
         self.calls = 0
+        self.unseen_ms = 0  # the longest of any route
         self.waits = self.partner_waits = 0  # no clock frees a route that either system still waits on
 
     def step(self, healthy: bool, partner_wishes: int, elapsed_ms: int) -> None:
-        self.held = self.wishes = self.entries = self.calls = self.waits = straight = diverging = on_sight = 0
+        self.held = self.wishes = self.entries = self.calls = self.waits = self.unseen_ms = 0
+        straight = diverging = on_sight = 0
         for block, entry in self._line_ends:
             block.exit_set = 0
-            block.unlit = UNLIT if entry.burns() or not entry.aspect else 0
+            block.unlit = 0 if entry.can_stop() else UNLIT
         for route in self.each:
             if not (route.state or route.recorded):
                 continue
@@ -80,6 +82,7 @@ class Routes:
                 route.enter(PROCEED)
         route.step(sections.occupied, sections.changed, self.partner_waits, elapsed_ms)
         self.waits |= route.waits()
+        self.unseen_ms = max(self.unseen_ms, route.unseen_ms())
 
     def _hold(self, route: Route) -> int:
         """Gives its machines."""
@@ -121,9 +124,7 @@ class Routes:
 
     def _aspect(self, route: Route) -> int:
         if route.ahead:
-            # A driver might not see a dark signal in time to stop at it, or might believe a false light.
-            is_seen = route.ahead.aspect > aspects.STOP or self._signals.at_stop >> route.ahead.number & 1
-            if not is_seen or route.ahead.burns():
+            if not route.ahead.can_stop():
                 return aspects.STOP
             return aspects.ENTRY_ASPECTS[route.limited][route.ahead.meaning()]
         if route.from_line:  # to a buffer stop

@@ -38,6 +38,10 @@ class Signal:
         """The lamps that it shows though they are switched off."""
         return self.lamps.burning >> self.at & aspects.ALL_LAMPS
 
+    def can_stop(self) -> bool:
+        """A driver might not see a dark signal in time to stop at it, or might believe a false light."""
+        return not (self.burns() or (self.lamps.lost | self.lamps.unproved) >> self.at & aspects.RED)
+
     def meaning(self) -> int:
         return ASPECTS[self.best(self.permitted)][aspects.MEANING]
 
@@ -97,7 +101,7 @@ class Signals:
             self.failed |= bit
         if (bank.on_spare & ~bank.lost) >> signal.at & aspects.ALL_LAMPS:
             self.on_spare |= bit
-        if aspect == aspects.STOP and not (signal.burns() or bank.unproved >> signal.at & lamps):
+        if aspect == aspects.STOP and signal.can_stop():
             self.at_stop |= bit
         # A magnet acts unless it is shorted. A dark distant signal may have no 2000 Hz magnet to act.
         magnet = ASPECTS[aspect][aspects.MAGNET]

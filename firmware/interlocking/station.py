@@ -84,7 +84,7 @@ class Station:
         self.signals.show()
         if healthy:
             self.road.ask(self.routes.calls, self.sections.occupied, self.signals.at_stop)
-            self.promises.note(self.routes.held, self.road.calls, self.road.switches)
+            self.promises.note(self.routes.held, self.road.calls, self.road.switches, self.routes.unseen_ms)
         else:
             self.road.keep(self.promises.calls())
             self.promises.wait(self.sections.changed, elapsed_ms)

@@ -381,6 +381,17 @@ def test_an_interlockings_route_closes_the_road_before_its_release_whatever_the_
     assert (station.run(200), station.released()) == ([CLOSED, CLOSED], LEFT)
 
 
+def test_a_lost_line_to_an_interlocking_closes_the_road_since_a_train_may_be_called_on():
+    station = Station("route")
+    station.press(keys.NONE)
+    station.order = messages.ROUTES_CLOSE
+    assert station.run(3) == [OPEN, OPEN]
+    station.say()
+    for end in station.ends.values():
+        end.hear_command(-1)
+    assert station.run(200) == [CLOSED, CLOSED]
+
+
 def reset_from_afar(by, has_lost_count=True):
     station = Station(by)
     station.say(at_stop=LEFT)

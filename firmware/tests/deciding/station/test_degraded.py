@@ -259,3 +259,23 @@ def test_a_failed_entry_signal_holds_the_next_stations_exit(failure, lamp):
     yard.neighbours[0] |= block_word.UNLIT
     yard.run(2)
     assert (yard.aspect("C1"), yard.refusal("set_route", "C1-W")) == (3, "entry_unlit")
+
+
+def test_a_red_that_is_lost_or_unproved_counts_although_its_signal_is_clear():
+    yard = Yard()
+    yard.dead.add("A.red")
+    yard.run(20)
+    yard.do("set_route", "A-D2")
+    assert (yard.aspect("A") > 3, yard.block_word(0) & block_word.UNLIT) == (True, block_word.UNLIT)
+    yard.do("reactivate_signal", "A")
+    assert yard.block_word(0) & block_word.UNLIT
+
+
+def test_an_entry_needs_the_red_of_its_exit_signal_even_while_that_is_clear():
+    yard = Yard()
+    yard.dead.add("C1.red")
+    yard.run(20)
+    yard.crossing = HEALTHY | 3 << RELEASED_AT
+    yard.do("set_route", "B-C1-W")
+    yard.run(2, 600)
+    assert (yard.aspect("C1"), yard.aspect("B")) == (4, 3)

@@ -75,3 +75,16 @@ def test_a_road_that_the_operator_holds_stays_closed_through_a_restart_until_it_
     assert (yard.logic.healthy, yard.crossing_order() >> ASKS_AT) == (True, asks)
     yard.do("switch_off", switch)
     assert yard.crossing_order() >> ASKS_AT == 0
+
+
+def test_a_reset_waits_for_a_shunting_move_that_may_be_past_its_signal():
+    for near, wait_ms in ((["T2"], 17_000), ([], 10_000)):
+        yard = Yard()
+        yard.do("set_route", "2V-SPUR")
+        yard.do("set_route", "C1-W")
+        yard.occupy(*near)
+        assert yard.logic.promises.wait_ms == wait_ms
+        yard.restart()
+        yard.run(5)
+        yard.occupy("EB")
+        assert yard.logic.promises.wait_ms == wait_ms

@@ -36,6 +36,7 @@ class Run(Route):
             "near": BERTH * (kind == aspects.SHUNT),
             **dict.fromkeys(("conflicts", "sections", "machines", "calls", "approaches"), ()),
         }
+        row |= {"ahead": 0} if changes.get("overlap_end", OVERLAP) else {"overlap": 0}
         table = {"routes": [row | changes], "release_ms": 900, "call_on_ms": 600, "overlap_ms": 300}
         super().__init__(0, table, [SimpleNamespace(kind=kind)], [])
         assert not any((self.state, self.shown, self.was_taken, self.bars, self.left_ms, self.recorded))
@@ -72,6 +73,11 @@ def test_the_overlap_is_held_for_its_time_or_until_the_train_has_run_to_its_end(
     assert (stands.after(299), stands.after(1)) == (ARRIVED, UNSET)
     assert runs_on.sees(TRACK | OVERLAP)[0] == ARRIVED
     assert (runs_on.sees(OVERLAP), runs_on.was_taken) == ((UNSET, 0, 0), False)
+
+
+def test_a_failed_section_at_the_end_of_the_overlap_is_not_the_train():
+    route = Run(overlap=OVERLAP | 32, overlap_end=32)
+    assert (route.sees(BERTH, 15, 40, 56, 48)[0], route.sees(32)[0]) == (ARRIVED, UNSET)
 
 
 def test_a_train_that_slides_into_its_overlap_starts_the_time_afresh():

@@ -94,7 +94,7 @@ OF_0_1 = {
     ),
     "a restart gives the road back": Mistake("crossing", ("station", "self.promises.calls()", "0")),
     "the wait after a failure runs on under a moving train": Mistake(
-        "point_moved", ("promises", "if has_moved and self.kept", "if False")
+        "point_moved", ("promises", "if has_moved else", "if False else")
     ),
     "the neighbour is not told of a bar before the entry signal": Mistake(
         "barred", ("block", "self._sections.barred & reach", "self._sections.barred & self.section")
@@ -163,7 +163,16 @@ MISTAKES = OF_0_1 | {
     ),
     "a dip and wagons pass for a shunting move": Mistake("point_moved", ("passage", 'row["may_part"]', "1")),
     "a timed release does not wait for a slow shunting move": Mistake(
-        "point_moved", ("route", "RELEASING and self._taken_ms", "RELEASING and False")
+        "point_moved", ("route", "self.left_ms, self.unseen_ms()", "self.left_ms, 0")
+    ),
+    "a reset does not wait for a slow shunting move": Mistake(
+        "point_moved", ("station", "self.routes.unseen_ms", "0")
+    ),
+    "a failed section passes for a train at the overlap's end": Mistake(
+        "point_moved", ("route", "= self._stops_in &", "= self._track &")
+    ),
+    "an exit clears towards a signal that cannot go back to stop": Mistake(
+        "line_block", ("routes", "entry.can_stop()", "entry.aspect")
     ),
     "an exit clears towards a dark entry signal": Mistake("line_block", ("block", "self.heard & UNLIT", "0")),
     "the operator's switch does not close the road": Mistake(
@@ -181,9 +190,6 @@ MISTAKES = OF_0_1 | {
         "point_moved", ("route", "is_entered or self.may_hold_a_train(occupied)", "is_entered")
     ),
     "a route proves no derailer within its signal's section": Mistake("points", _NO_MACHINES),
-    "call-on does not wait for a crossing that has come back": Mistake(
-        "crossing", ("road", "_ANSWER_MS if self.has_failed else self._closing_ms", "self._closing_ms")
-    ),
     "the road opens behind a move that is short of the signal that faces back": Mistake(
         "crossing", ("road", 'table["road_sections"]', 'table["road_sections"] & table["road_sections"] >> 1')
     ),

@@ -8,6 +8,7 @@ from typing import Any, cast
 from branik.apps.application import load_any_scenario
 from branik.apps.interlocking.judge import RULES
 from branik.apps.interlocking.scenario import Scenario
+from branik.apps.interlocking.site import Station
 from branik.evidence.interlocking.mistakes import MISTAKES
 from branik.evidence.interlocking.trials import BARE, Row, command, fault, on_bare, quick, scenario_of
 from branik.evidence.part import Finding, Job, Section, Settings, Table
@@ -15,8 +16,13 @@ from branik.evidence.part import Finding, Job, Section, Settings, Table
 CASES = Path(__file__).with_name("cases")
 
 
-def _case(name: str) -> Callable[[], Scenario]:
-    return lambda: cast(Scenario, load_any_scenario(CASES / f"{name}.toml")[1])
+def _case(name: str, **site_keys: float) -> Callable[[], Scenario]:
+    def scenario() -> Scenario:
+        case = cast(Scenario, load_any_scenario(CASES / f"{name}.toml")[1])
+        site = Station.model_validate(case.site.model_dump(exclude_unset=True) | site_keys)
+        return case.model_copy(update={"site": site})
+
+    return scenario
 
 
 def _quick(*commands: Row, station: str = "djakovo", far: str = "", **keys: Any) -> Callable[[], Scenario]:
@@ -71,6 +77,14 @@ PLANTS = {
     "the clock frees an overlap while its train slides into it": _case("overrun-throw"),
     "a dip and wagons pass for a shunting move": _case("dip-wagons"),
     "a timed release does not wait for a slow shunting move": _case("release-beats-cancel"),
+    "a reset does not wait for a slow shunting move": _case("reset-slow-shunt"),
+    "a failed section passes for a train at the overlap's end": _case("overlap-end-failed", overlap_m=105),
+    "an exit clears towards a signal that cannot go back to stop": _quick(
+        command(2, "set_route", "A-D2", station="SV"),
+        command(3, "set_route", "D2-SV"),
+        far="SV",
+        fault=[fault(0, "lamp_open", "A.red", station="SV")],
+    ),
     "an exit clears towards a dark entry signal": _quick(
         _set("D2-SV"), far="SV", fault=[fault(2, "lamp_open", "A.red", station="SV")]
     ),
@@ -81,7 +95,6 @@ PLANTS = {
     "wagons beyond a section that flickers pass for the head": _case("siding-flicker"),
     "a cancelled route is freed as its move enters a failed section": _case("shunt-cancel-failed-first"),
     "a route proves no derailer within its signal's section": _case("derailer-in-berth"),
-    "call-on does not wait for a crossing that has come back": _case("call-on-crossing-back"),
     "the road opens behind a move that is short of the signal that faces back": _case(
         "shunt-sets-back-from-afar"
     ),

@@ -105,7 +105,7 @@ class Claims:
         """A train that has not been seen to move for the release time is taken to have stopped."""
         until_s = from_s + self._scene.station.times.release_s
         for claim in self._taken_back(signal, until_s):
-            is_unseen = signal and claim.signal.kind == "shunt" and not claim.has_left_berth
+            is_unseen = claim.signal.kind == "shunt" and not claim.has_left_berth
             own_s = max(until_s, from_s + self._run_up_s(claim.signal)) if is_unseen else until_s
             claim.until_s, claim.is_timed = min(claim.until_s, own_s), True
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from branik.apps.interlocking.elements import Signal
-from branik.apps.interlocking.judge.lights import lets_pass
+from branik.apps.interlocking.judge.lights import DARK, STOP, lets_pass
 from branik.apps.interlocking.plant.trace import Change, Value
 from branik.apps.interlocking.plant.ways import Rails
 from branik.apps.interlocking.site import Station
@@ -36,6 +36,9 @@ class Scene:
     def apply(self, change: Change) -> None:
         t, signal, value = change
         kind, _, name = signal.partition(".")
+        is_red_lost = kind == "far_signal" and self.now.get(signal) == DARK and t > self.due_s(signal) + 1
+        if is_red_lost and value != STOP:
+            return  # a proceed aspect only hides that
         if kind in ("point", "derailer") and self.now.get(signal, "none") != "none":
             self.last_seen[name] = self.now[signal] if t > self.due_s(signal) else "none"
         self.now[signal], self.since_s[signal] = value, t

@@ -96,11 +96,12 @@ class Neighbour:
 
 
 class ModelCrossing:
-    """Closes the road for as long as a route asks, and then releases the signal."""
+    """Closes the road for as long as a route asks or the link is lost, and then releases the signal."""
 
     def __init__(self, field: Field, name: str) -> None:
         self._field, self._name = field, name
         self._closing_ms = 0
+        self._has_heard = False
         field.show(f"road.{name}", "open")
 
     def step(self, heard: int | None, elapsed_ms: int) -> int:
@@ -108,8 +109,8 @@ class ModelCrossing:
         has_failed = field.has("crossing_failed", self._name)
         if field.has("barrier_stuck", self._name):
             elapsed_ms = 0
-        # Without a link it cannot know that no route is set.
-        must_close = asks or has_failed or (heard is None and self._closing_ms > 0)
+        self._has_heard |= heard is not None
+        must_close = asks or has_failed or (heard is None and self._has_heard)
         self._closing_ms = min(self._closing_ms + elapsed_ms, CLOSING_MS) if must_close else 0
         is_closed = self._closing_ms == CLOSING_MS
         state = "failed" if has_failed else "closed" if is_closed else "warning" if must_close else "open"
