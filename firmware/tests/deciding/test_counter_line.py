@@ -64,6 +64,7 @@ def test_between_the_last_two_a_far_difference_is_a_fault_at_once(dead):
     counter.run(200)
     counter.far_wheel(1, "ABC"[dead - 1], 360)
     assert (counter.healthy(), counter.relays) == ("", (0, 0))
+    assert [one.unit.points[1].epoch for one in counter.systems] == [0, 1000, 2000]
 
 
 @pytest.mark.parametrize("point", [0, 1])

@@ -120,6 +120,7 @@ def test_a_section_begins_unknown_and_is_journalled_once_for_each_state():
     assert (sections.settle(), sections.settle(), sections.values[1]) == (2, 0, DISTURBED)
     assert (section.entered, section.came_by, section.direction) == (2, 3, 1)
     section.learn(1)
+    assert section.direction == 0
     sections.settle()
     section.count(5, -1)
     sections.settle()
@@ -485,3 +486,33 @@ def test_a_reset_excuses_differences_until_its_section_has_stood_for_600_ms():
             unit.decide(False, elapsed_ms)
             found.append(unit.commands.tried)
         assert found == [2] * 5 + [0]
+
+
+def test_a_reset_excuses_nothing_once_every_system_finds_its_section_clear():
+    unit, majority, _ = unit_of()
+    unit.commands.tried = 7
+    unit.sections.each[0].count(0, 1)
+    majority.partners[0].link.vote ^= 2 << messages.CLEAR_AT
+    unit.decide(False, 20)
+    assert unit.commands.tried == 3
+
+
+@pytest.mark.parametrize("gone", [0, 1])
+def test_with_one_partner_left_a_reset_excuses_nothing(gone):
+    unit, majority, _ = unit_of()
+    majority.partners[gone].link.up = False
+    majority.partners[1 - gone].link.vote ^= 2 << messages.CLEAR_AT
+    unit.commands.tried = 2
+    for _ in range(12):
+        unit.decide(False, 20)
+    assert not majority.healthy
+
+
+def test_a_far_sections_contact_waits_160_ms_for_a_lagging_partner():
+    unit, majority, _ = unit_of([2, -1])
+    majority.partners[1].link.vote ^= 4 << messages.CLEAR_AT
+    unit.clear, found = 0, []
+    for elapsed_ms in (159, 1, 0):
+        unit.decide(False, elapsed_ms)
+        found.append(unit.clear)
+    assert found == [59, 59, 63]

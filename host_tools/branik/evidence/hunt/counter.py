@@ -147,7 +147,7 @@ class _Scene:
             return ["all", "all", "all", *self.site.system_names()]
         if kind == "relay_welded":
             return [f"{own}.{line}" for own in self.site.system_names() for line in ("clear.0", "occupied.0")]
-        return targets(self.site, FAULT_KINDS[kind].target) * (kind != "can_cut" or self.site.systems == 3)
+        return targets(self.site, FAULT_KINDS[kind].target)
 
 
 class CounterGround:

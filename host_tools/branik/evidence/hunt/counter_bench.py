@@ -3,6 +3,7 @@
 The sampler, the chips and the frames are left out: heads give their edges, and links hand over whole words.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from random import Random
@@ -63,7 +64,9 @@ class _Unit:
         self._faults: set[tuple[str, str]] = set()
         self._heads: dict[str, Heads] = {name: [(0, 0, 0)] for name in self.systems}
         self._levels = {name: dict.fromkeys(("damped", "open", "shorted"), 0) for name in self.systems}
-        self._buses = {frozenset(ends): bus for bus, ends in buses_of(self.systems).items()}
+        self._buses = defaultdict[frozenset[str], list[str]](list)  # between each two systems
+        for bus, ends in buses_of(self.systems).items():
+            self._buses[frozenset(ends)].append(bus)
         for name in self.systems:
             self._boot(name)
 
@@ -90,12 +93,11 @@ class _Unit:
 
     def _far_end(self, name: str, other: str) -> _End | None:
         if other != "line":
-            is_cut = (
-                len(self.systems) == 3 and ("can_cut", self._buses[frozenset(name + other)]) in self._faults
-            )
+            buses = self._buses[frozenset(name + other)]
+            is_cut = self._faults and all(("can_cut", bus) in self._faults for bus in buses)
             return None if is_cut else self.ends[other, name]
         near, far = self._stand.units
-        is_cut = bool({("line_cut", "all"), ("line_cut", name)} & near._faults)
+        is_cut = {("line_cut", "all"), ("line_cut", name)} & near._faults
         return None if is_cut else (far if self is near else near).ends[name, "line"]
 
     def _boot(self, name: str) -> None:
@@ -129,6 +131,8 @@ class _Unit:
         self.simulation.at(self.simulation.now_us + 1000 * CYCLE_MS, partial(self._cycle, name, system))
         program, alarms, stand = system.program, system.alarms, self._stand
         system.sense(self.terminals.inputs[name])
+        if len(self.systems) == 2 and any(kind == "can_cut" for kind, _ in self._faults):
+            alarms.report(stand.firmware["vital.causes"].BUS_LOST)
         alarms.step(CYCLE_MS)
         program.majority.receive(CYCLE_MS)
         program.step(CYCLE_MS)
