@@ -37,7 +37,7 @@ from branik.evidence.playing import virtual_pair
 _TRAINS = ([0, 5], [0, 5], [0, 5], [0, 4, 9, 13], [0, 4, 24, 28])  # the last spans the road
 _LONG_WAGON = [0, 110]
 _LONGEST_S, _LONGEST_TRIAL_S = 85, 200  # the first is more than any of these sites' waits
-_KEY_GAP_S = 0.25
+_KEY_GAP_S, _ANSWER_S = 0.25, 0.8  # the second is the least from a route to its signal
 _UNDOING = {"switch_on": "switch_off", "block": "unblock", "prolong": "switch_off"}
 _HEADS = "head_spike head_spike head_stuck head_stuck head_open"
 _RESETS = (
@@ -107,7 +107,7 @@ class _Scene:
             "at_s": at_s,
             "train": 1 + max((row.get("train", 0) for row in self.case.rows), default=0),
             "track": track.name,
-            "sign": present[0].row["sign"] if present else draw.one(1, 1, 1, -1),
+            "sign": present[0].row["sign"] if present else draw.one(*[1] * 7, -1),
             "via": [point.name for point in track.branches() if draw.chance(0.5)],
             "axles": draw.one(
                 *_TRAINS * 3, *[_LONG_WAGON] * (_LONG_WAGON[-1] * unit_m(site) < LONGEST_AXLE_GAP_M)
@@ -117,7 +117,7 @@ class _Scene:
         }
         if not self.courses and draw.chance(0.04):
             train["from"] = draw.one(-80, -62, -40, -20)
-        stops = sorted(self._place(train) for _ in range(draw.one(bool(present), 1, 1, 1, 3)))
+        stops = sorted(self._place(train) for _ in range(draw.one(*[bool(present)] * 5, *[1] * 6, 2, 3)))
         yield (train := train | {"to": stops[0]} if stops else train)
         moves: list[Row] = []
         for to in stops[1:]:
@@ -133,17 +133,17 @@ class _Scene:
         course = draw.one(*earlier)
         place, speed = course.at(at_s)
         to = draw.one(self._place(course.row), self._place(course.row), AWAY, -AWAY, place if speed else AWAY)
-        yield {"at_s": at_s, "train": course.row["train"], "to": to, "share": self._share()}
+        yield {"at_s": at_s, "train": course.row["train"], "to": to, "share": draw.one(1, 1, 1, 0.5)}
 
     def signal(self, at_s: float) -> Iterator[Row]:
-        approach = self.draw.one(*self.signals)
+        approach = self.draw.one(*self.signals[:1] * 3, *self.signals)
         is_block = approach in rail_side.signals_of(self.site, True)
         orders = rail_side.STATES["block_occupied" if is_block else "route_set"]
         given = [row for row in self.case.rows if row.get("do") in orders and row["target"] == approach]
         is_on = [row["do"] for row in given if row["at_s"] < at_s][-1:] == [orders[0]]
         for number in range(is_on, is_on + self.draw.one(1, 1, 1, 2, 2, 3)):
             yield {"at_s": at_s, "do": orders[number % 2], "target": approach}
-            at_s += 0.01 + self.gap_s()
+            at_s += self.draw.one(0.01, _ANSWER_S) + self.gap_s()
 
     def command(self, do: str, at_s: float) -> Iterator[Row]:
         draw, site = self.draw, self.site
@@ -195,7 +195,7 @@ class _Scene:
 
     def _share(self) -> float:
         """Of line speed."""
-        if self.site.rail_side.has_link and self.draw.chance(0.03):
+        if self.site.rail_side.has_link and self.draw.chance(0.02):
             return 1.02 * CRAWL_KMH / self.site.line_speed_kmh
         return self.draw.one(*[1] * (2 if self.site.speed_delay else 12), 0.7, 0.7, 0.45, 0.45, 0.3)
 
@@ -205,7 +205,8 @@ class _Scene:
         places = [
             p.position_m * train["sign"] / unit_m(site) for p in site.track_named(train["track"]).points()
         ]
-        places += [-SIGNAL] * 4 * bool(site.rail_side.dependent_signal)
+        places += [place for place in places if -OUTER < place < OUTER]
+        places += [-SIGNAL] * 6 * bool(site.rail_side.dependent_signal)
         return float(self.draw.one(*places) + self.draw.one(-2.5, -2.5, 0, 2, length + 2, length + 2))
 
 
@@ -231,7 +232,7 @@ class CrossingGround:
         scene = _Scene(case, draw)
         themes = themes_of(case) if draw.chance(0.93) else []
         word = draw.one(*draw.one(*_ACTS[draw.one(*themes or _ACTS)]).split())
-        if not scene.courses and themes != ["closing"] and draw.chance(0.6):
+        if not scene.courses and themes != ["closing"] and draw.chance(0.4):
             word = "train"
         if (word == "signal" and not scene.signals) or (
             "panel" in word and not scene.site.rail_side.has_link
@@ -252,12 +253,12 @@ class CrossingGround:
         scene = _Scene(case, draw)
         at_s = max([at_s, *(course.done_s for course in scene.courses if draw.chance(0.7))])
         may_wait = scene.present(at_s + 9) and scene.site.rail_side.has_link
-        at_s += _LONGEST_S if may_wait and draw.chance(0.2) else scene.gap_s()
+        at_s += _LONGEST_S if may_wait and draw.chance(0.15) else scene.gap_s() * draw.one(0.3, 1)
         at_s += (scene.site.auto_off_s or 0) * draw.chance(0.6)
         rows = []
-        if scene.signals and draw.chance(0.4):
+        if scene.signals and draw.chance(0.5):
             rows = [next(scene.signal(at_s))]
-            at_s += draw.between(0.7, 1 + scene.site.warning_s)
+            at_s += draw.one(_ANSWER_S, _ANSWER_S + draw.between(0, 1) * scene.site.warning_s)
         if standing := [course for course in scene.present(at_s) if not course.at(at_s)[1]]:
             course = max(standing, key=lambda course: course.at(at_s)[0])
             to = -AWAY if course.at(at_s)[0] > INNER + course.length and draw.chance(0.7) else AWAY

@@ -22,7 +22,7 @@ _OPTIONS = {
     "seed": st.integers(0, 17),
     "is_short": rarely(2, True),
     "signal.left": rarely(0, "route", "route-and-strike-in", "route-and-strike-in", "block"),
-    "signal.right": rarely(12, "route", "route-and-strike-in", "block"),
+    "signal.right": rarely(20, "route", "route-and-strike-in", "block"),
     "releases_by_time": rarely(1, True),
     "repeaters": rarely(3, "beyond", "beyond", "beyond", "early"),
     "halt": rarely(3, "pauses", "plain"),
@@ -60,7 +60,7 @@ _THEMES = {
     "equipment": "lights twin_filaments on_lamp_failure power control_signal block_line after_broken_boom",
 }
 _OFTEN = [*_THEMES, "counts", "closing", "closing", "signal", "signal", "signal"]
-OPTIONS = _OPTIONS | {"theme": rarely(0, *_OFTEN), "second_theme": rarely(8, *_OFTEN)}
+OPTIONS = _OPTIONS | {"theme": rarely(0, *_OFTEN), "second_theme": rarely(20, *_OFTEN)}
 
 
 def themes_of(case: Case) -> list[str]:

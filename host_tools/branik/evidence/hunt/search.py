@@ -3,7 +3,7 @@
 import math
 import time
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -21,8 +21,8 @@ from branik.evidence.hunt.states import Moment, pairs
 T = TypeVar("T")
 Row = dict[str, Any]  # each has `at_s`. One with `is_probe` is not handed on to later trials.
 
-_FRESH = 0.2  # of the broods begin from nothing
-_BROOD = 6  # trials with the same beginning
+_FRESH, _YOUNG_TRIALS = 0.15, 600  # of the broods begin from nothing; at first, most do
+_BROOD = 4  # trials with the same beginning
 _LEAD_S = 0.5  # by which they part before the change that they aim at
 _LASTS_S = 0.35  # a state that lasts so long is a situation
 _CANDIDATES, _MOST_ROWS = 8, 30
@@ -77,7 +77,8 @@ class Ground(Protocol):
     """An application, with one copy of its firmware."""
 
     @property
-    def options(self) -> Mapping[str, st.SearchStrategy[Any]]: ...
+    def options(self) -> Mapping[str, st.SearchStrategy[Any]]:
+        """One is the `theme`, which may choose among the other options and among the acts."""
 
     @property
     def reach_s(self) -> float:
@@ -149,7 +150,8 @@ class Search:
     def __init__(self, ground: Ground, chance: Random) -> None:
         self.tally = Tally()
         self._ground, self._chance = ground, chance
-        self._situations, self._changes = _Archive(), _Archive()
+        # Each theme has its own, or the one with the most states would crowd out the rest.
+        self._situations, self._changes = (defaultdict[object, _Archive](_Archive) for _ in range(2))
         self._brood: list[Case] = []
         self._shared_s = self._unseen_s = 0.0
 
@@ -190,47 +192,40 @@ class Search:
 
     def _keep(self, case: Case, moments: list[Moment]) -> None:
         traits, rows_s = self._ground.traits(case), [row["at_s"] for row in case.rows]
-        times_s = [moment.t for moment in moments]
+        times_s, theme = [moment.t for moment in moments], case.options["theme"]
         first, self._unseen_s = bisect_left(times_s, self._unseen_s), self._shared_s
         for number in range(max(first, 1), len(moments)):
             t = times_s[number]
             cost = 10 + number // 2 + 10 * bisect_left(rows_s, t)
             changes_s = times_s[number : bisect_left(times_s, t + self._ground.reach_s)]
-            self._changes.add(_Place(cost, case, changes_s, moments[number], moments[number - 1]), traits)
+            self._changes[theme].add(
+                _Place(cost, case, changes_s, moments[number], moments[number - 1]), traits
+            )
             if min(changes_s[1:], default=math.inf) >= t + _LASTS_S:
-                self._situations.add(_Place(cost, case, [t + 0.1], moments[number], None), traits)
-        self.tally.pairs = len(self._changes.pairs)
+                self._situations[theme].add(_Place(cost, case, [t + 0.1], moments[number], None), traits)
+        self.tally.pairs = sum(len(archive.pairs) for archive in self._changes.values())
 
     def _breed(self, draw: Draw) -> None:
         ground, self._unseen_s = self._ground, 0
-        archive = draw.one(self._situations, self._situations, self._changes)
-        if not archive.pairs or draw.chance(_FRESH):
-            case = Case({name: draw.of(values) for name, values in ground.options.items()})
+        options = {name: draw.of(values) for name, values in ground.options.items()}
+        archive = draw.one(self._situations, self._situations, self._changes)[options["theme"]]
+        if not archive.pairs or draw.chance(_FRESH + 0.7 / (1 + (self.tally.trials / _YOUNG_TRIALS) ** 2)):
+            case = Case(options)
             changes_s = [_LEAD_S]
         else:
             _, case, changes_s, *_ = archive.choose(self._chance, ground.traits)
-            case = self._with_another_past(case, changes_s[0], draw)
+            case = _with_another_past(case, options, changes_s[0], draw)
         self._shared_s = max(round(changes_s[0] - _LEAD_S, 1), 0)
         for _ in range(_BROOD):
             self._brood.append(self._with_another_future(case, changes_s, draw))
-
-    def _with_another_past(self, case: Case, until_s: float, draw: Draw) -> Case:
-        options = self._ground.options
-        names = [draw.one(*options) for _ in range(draw.one(0, 0, 0, 3, 10))]
-        case = replace(case, options=case.options | {name: draw.of(options[name]) for name in names})
-        past = [row for row in case.rows if row["at_s"] < until_s]
-        if past and (len(past) > _MOST_ROWS or draw.chance(0.1)):
-            dropped = draw.one(*past)
-            return case.only(lambda row: row is not dropped)
-        return case
 
     def _with_another_future(self, case: Case, changes_s: list[float], draw: Draw) -> Case:
         ground, last_s = self._ground, changes_s[0]
         cut_s = changes_s[0] + draw.one(0, 0, ground.reach_s)
         case = case.only(lambda row: row["at_s"] <= cut_s)
-        for _ in range(draw.one(1, 1, 2, 2, 3) + 2 * (not case.rows)):
+        for _ in range(draw.one(1, 1, 1, 2, 2, 3) + (not case.rows)):
             lag_s = draw.between(
-                *draw.one((-0.04, 0.04), (0, 0.06), (-0.25, 0.3), (0, 1), (0, ground.reach_s))
+                *draw.one((-0.04, 0.04), (0, 0.06), (-0.25, 0.3), (0, 0.6), (0, ground.reach_s))
             )
             at_s = max(draw.one(last_s, draw.one(*changes_s) if changes_s[1:] else last_s) + lag_s, 0.05)
             lasting = [row for row in case.rows if row["at_s"] < at_s - 0.002 < row.get("until_s", 0)]
@@ -243,6 +238,16 @@ class Search:
                 at_s = rows[0]["at_s"] if rows else at_s
             last_s = max(last_s, at_s)
         return case.plus(ground.finale(case, max([last_s, *(row["at_s"] for row in case.rows)]), draw))
+
+
+def _with_another_past(case: Case, options: dict[str, Any], until_s: float, draw: Draw) -> Case:
+    share = draw.one(0, 0, 0.2, 0.5)
+    changed = {name: value for name, value in options.items() if share and draw.chance(share)}
+    case, past = replace(case, options=case.options | changed), [r for r in case.rows if r["at_s"] < until_s]
+    if past and (len(past) > _MOST_ROWS or draw.chance(0.1)):
+        dropped = draw.one(*past)
+        return case.only(lambda row: row is not dropped)
+    return case
 
 
 def scenario_of(ground: Ground, case: Case) -> Any:
