@@ -58,6 +58,9 @@ def _yellow_leads(seen: Facts, signal: int, start_s: float, end_s: float) -> Ite
     # A warning that is over by then has no red; its yellow must still run its time.
     end_s = min(end_s, (containing(seen.warning, start_s) or (start_s, end_s))[1])
     red_s = min(end_s, first_from(seen.shown(f"{signal}.red"), start_s))
+    # One that follows it after only a glimpse of darkness has a yellow of its own.
+    yellows_s = (t for t, _ in seen.flashes(f"{signal}.yellow"))
+    start_s = max((t for t in yellows_s if start_s + yellow_s - SKEW_S < t < red_s - SKEW_S), default=start_s)
     # Barriers that fall, or a warning that comes straight after another, get red at once.
     is_hurried = subtract([(start_s, start_s + yellow_s)], seen.barriers_up)
     if (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from branik.apps.crossing.judge import waiting
 from branik.apps.crossing.judge.cause import RESET_ANSWER_S, Cause
-from branik.apps.crossing.judge.dependence import TOLD_S
+from branik.apps.crossing.judge.dependence import TOLD_S, doubts_s
 from branik.apps.crossing.judge.facts import BOOT_S, HEAD_FAULTS, SLACK_S, Facts
 from branik.apps.crossing.judge.rail_side import longest_delay_s
 from branik.apps.crossing.judge.visits import Visit
@@ -56,8 +56,9 @@ def _until_gone(seen: Facts, visit: Visit, meetings: dict[str, list[Span]]) -> I
     moments += visit.reversals_s()
     moments += [t for name, met in meetings.items() for t, _ in intersect(met, visit.stays(name))]
     if (signal := seen.dependent_signal(f"{visit.track.name}.{far_side}")) and signal.by != "block":
-        # A route turns round a train that has come over the road.
-        moments += [t for t, _ in waiting.asked_for(seen, signal) if t > visit.start_s]
+        # A route turns round a train that has come over the road. It is heard anew when a link comes back.
+        asked = subtract(waiting.asked_for(seen, signal), seen.rail_side_faults())
+        moments += [t for t, _ in waiting.asked_for(seen, signal) + asked if t > visit.start_s]
     yield min(moments), visit.end_s
 
 
@@ -110,6 +111,12 @@ def kept_by_signal(seen: Facts, visit: Visit, visits: list[Visit]) -> list[Span]
         (other.start_s, other.end_s) for other in visits if other is not visit and other.track is visit.track
     ]
     doubts += [(t, math.inf) for t in visit.reversals_s()]
+    # A sign of an uncounted train stands until another has been counted in on the main line.
+    main_line = (own for own in visits if own.route.points_m == own.track.points_m and own.start_s < start_s)
+    proved_s = max(
+        (own.start_s for own in main_line if own.approach(own.start_s) == signal.approach), default=0
+    )
+    doubts += [(t, math.inf) for t in doubts_s(seen, visits, signal.approach) if proved_s <= t < start_s]
     doubts += waiting.signs_of_life(seen, [visit], [point for point in points if point.place == "repeater"])
     proceed, asked = seen.wire(f"signal.{signal.approach}.proceed"), waiting.asked_for(seen, signal)
     if signal.by == "block":

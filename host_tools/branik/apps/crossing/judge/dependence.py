@@ -55,7 +55,7 @@ def rail_side_causes(seen: Facts) -> Iterator[Cause]:
 def demands(seen: Facts, visits: list[Visit]) -> Iterator[Span]:
     """When a station may keep the road closed."""
     for row in seen.site.rail_side.dependent_signal:
-        from_s = -math.inf if row.by == "route" else _first_doubt_s(seen, visits, row.approach)
+        from_s = -math.inf if row.by == "route" else min([*doubts_s(seen, visits, row.approach), math.inf])
         if row.by != "block":
             yield from widen(intersect(waiting.asked_for(seen, row), [(from_s, math.inf)]), 0, TOLD_S)
     for prolong in seen.commands("prolong"):
@@ -71,14 +71,13 @@ def demands(seen: Facts, visits: list[Visit]) -> Iterator[Span]:
         yield prolong.at_s, min([*ends_s, *first_s, math.inf])
 
 
-def _first_doubt_s(seen: Facts, visits: list[Visit], approach: str) -> float:
-    """From when an uncounted train might stand at the approach's signal, for all that the pair knows."""
+def doubts_s(seen: Facts, visits: list[Visit], approach: str) -> list[float]:
+    """From each of these times, for all that the pair knows, an uncounted train may stand at the signal."""
     track = seen.site.track_named(approach.rpartition(".")[0])
     resets = ("panel_basic_state", "reset_section", "reset_section_sweep")
     times_s = [key.at_s for key in seen.scenario.command if key.do in resets]
     times_s += [start for start, _ in seen.head_faults(track.points(), *HEAD_FAULTS)]
-    times_s += [t for visit in visits if visit.track is track for t in visit.reversals_s()]
-    return min(times_s, default=math.inf)
+    return times_s + [t for visit in visits if visit.track is track for t in visit.reversals_s()]
 
 
 def _follows(visit: Visit, visits: list[Visit]) -> bool:

@@ -15,7 +15,7 @@ from branik.apps.crossing.site import BarrierPair, Point
 from branik.apps.crossing.site.rail_side import DependentSignal
 from branik.apps.shared.scenario import KEY_S
 from branik.base.recording import RIG_POLL_S
-from branik.base.spans import Span, complement, containing, first_from, intersect, subtract, widen
+from branik.base.spans import Span, complement, containing, first_from, intersect, merge, subtract, widen
 
 BRAKING_MS2 = 0.7
 
@@ -34,7 +34,10 @@ def for_lights(seen: Facts, unseen: list[Excuse]) -> Iterator[Excuse]:
     lamp_s = seen.site.road_signals.lamp_test_s + DARK_LAMP_EXTRA_S
     for start, end in seen.no_light_possible():
         deadline_s = DROP_S if containing(seen.either_out(), start) else lamp_s
-        yield Excuse("no lamp could be lit", start + deadline_s + RIG_POLL_S, start, end)
+        # The last flash ends early if the next was to come from a lamp or a system that was lost just before.
+        lost = seen.either_out() + seen.injected("lamp_open")
+        from_s = first_from(merge(lost), start - seen.flash_period_s) - RIG_POLL_S
+        yield Excuse("no lamp could be lit", start + deadline_s + RIG_POLL_S, min(from_s, start), end)
     yield from unseen
 
 
@@ -125,7 +128,8 @@ def _passed_at_stop(seen: Facts, visits: list[Visit], visit: Visit, arrival_s: f
         return
     ahead_m = min(map(abs, visit.motion.extent_m(passed_s)))
     beyond = (point for point in visit.route.points if abs(point.position_m) <= ahead_m)
-    until_s = min(_seen_again_s(visit, beyond, passed_s), first_from(link_out(seen), passed_s) + TOLD_S)
+    unlinked = [(start, end) for start, end in link_out(seen) if end - max(start, passed_s) > TOLD_S]
+    until_s = min(_seen_again_s(visit, beyond, passed_s), first_from(unlinked, passed_s) + TOLD_S)
     yield Excuse("the train had passed its signal at stop", passed_s + DROP_S, passed_s, until_s)
 
 

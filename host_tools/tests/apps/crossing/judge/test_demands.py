@@ -61,6 +61,19 @@ def test_a_route_that_is_taken_back_before_its_signal_cleared_gives_the_road_bac
     assert local(signal(by), PARKED, command=route).lights(25.1, open_s).broken() == broken
 
 
+@pytest.mark.parametrize(("do", "broken"), [("reset_section", set()), ("reset_faults", NEEDLESS)])
+def test_no_signal_holds_the_first_train_after_a_sign_of_an_uncounted_one(local, do, broken):
+    key = command(do, 0, *["1.A"] * (do == "reset_section"))
+    assert local(signal("route"), PARKED, command=[key]).lights(1.05).broken() == broken
+
+
+@pytest.mark.parametrize(("cuts", "broken"), [([fault("line_cut", "B", 50, 70)], set()), ([], NEEDLESS)])
+def test_a_route_that_is_heard_anew_turns_a_leaving_train_round(local, cuts, broken):
+    route = [command("set_route", 0, "1.left")]
+    played = local(signal("route-and-strike-in"), train(-36, 520), command=route, fault=cuts)
+    assert played.lights(1.05, 55).lights(70.1, 100).broken() == broken
+
+
 def test_a_train_at_a_signal_is_a_cause_while_the_link_is_down(local):
     played = local(signal("route"), PARKED, fault=[fault("line_cut", "all", 30)]).lights(30.2)
     assert played.broken() == set()

@@ -74,6 +74,18 @@ def test_a_signal_passed_at_stop_excuses_only_until_the_repeater(local):
     assert has_lapse(local(THROUGH, SIGNAL | REPEATERS).lights(51.05))
 
 
+@pytest.mark.parametrize(("cut_s", "is_lapse"), [(0.02, False), (5, True)])
+def test_or_until_the_link_has_been_lost_for_long_enough_to_tell(local, cut_s, is_lapse):
+    cut = [fault("line_cut", "A", 42, 42 + cut_s)]
+    assert has_lapse(local(THROUGH, SIGNAL, fault=cut).lights(51.05)) == is_lapse
+
+
+@pytest.mark.parametrize(("dark_s", "is_lapse"), [(40, False), (39, True)])
+def test_the_last_flash_may_end_with_the_first_of_two_systems_that_die(local, dark_s, is_lapse):
+    cuts = [fault("power_off", "A", 40), fault("power_off", "B", 40.3)]
+    assert has_lapse(local(THROUGH, fault=cuts).lights(1.05, dark_s).relays_down(40)) == is_lapse
+
+
 @pytest.mark.parametrize(("put_back_s", "is_lapse"), [(20, False), (30, True)])
 def test_a_signal_that_is_put_back_too_late_to_stop_at_is_no_excuse(local, put_back_s, is_lapse):
     assert has_lapse(local(THROUGH, SIGNAL).signal((10, put_back_s)).lights(51.05)) == is_lapse

@@ -49,6 +49,12 @@ def test_yellow_leads_red_by_its_time(run, red_s, broken):
     assert played.on("lamp.1.yellow", 10, red_s).on("lamp.1.red", red_s).broken() == broken
 
 
+@pytest.mark.parametrize(("again_s", "red_s", "broken"), [(14.1, 18.1, set()), (14.1, 16, {"aspect"})])
+def test_a_warning_that_follows_after_a_glimpse_of_darkness_has_its_own_yellow(run, again_s, red_s, broken):
+    played = run(site_keys=lights_only("yellow-red"), command=SWITCH_ON).on("lamp.1.yellow", 10, 14)
+    assert played.on("lamp.1.yellow", again_s, red_s).on("lamp.1.red", red_s).broken() == broken
+
+
 @pytest.mark.parametrize(("out_s", "broken"), [(14, set()), (12, {"aspect"})])
 def test_a_yellow_runs_its_time_even_if_no_red_follows(run, out_s, broken):
     keys = lights_only("yellow-red") | {"hold_s": 1}
