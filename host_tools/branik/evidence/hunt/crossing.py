@@ -9,7 +9,7 @@ from branik.apps.crossing import rail_side
 from branik.apps.crossing.faults import FAULT_KINDS, LOAD_FAULTS, targets
 from branik.apps.crossing.judge import judge_run
 from branik.apps.crossing.scenario import Command, Scenario
-from branik.apps.crossing.site import CRAWL_KMH, LONGEST_AXLE_GAP_M
+from branik.apps.crossing.site import CRAWL_KMH
 from branik.apps.shared.motion import Motion
 from branik.base.result import Violation
 from branik.device.image.contents import as_source
@@ -35,7 +35,6 @@ from branik.evidence.own_firmware import own_firmware, switch_guard_off
 from branik.evidence.playing import virtual_pair
 
 _TRAINS = ([0, 5], [0, 5], [0, 5], [0, 4, 9, 13], [0, 4, 24, 28])  # the last spans the road
-_LONG_WAGON = [0, 110]
 _LONGEST_S, _LONGEST_TRIAL_S = 85, 200  # the first is more than any of these sites' waits
 _KEY_GAP_S, _ANSWER_S = 0.25, 0.8  # the second is the least from a route to its signal
 _UNDOING = {"switch_on": "switch_off", "block": "unblock", "prolong": "switch_off"}
@@ -109,9 +108,7 @@ class _Scene:
             "track": track.name,
             "sign": present[0].row["sign"] if present else draw.one(*[1] * 7, -1),
             "via": [point.name for point in track.branches() if draw.chance(0.5)],
-            "axles": draw.one(
-                *_TRAINS * 3, *[_LONG_WAGON] * (_LONG_WAGON[-1] * unit_m(site) < LONGEST_AXLE_GAP_M)
-            ),
+            "axles": draw.one(*_TRAINS),
             "share": self._share(),
             "to": AWAY,
         }
@@ -272,8 +269,7 @@ class CrossingGround:
         courses = courses_of(site, case)
         ends_s = [row["at_s"] + (0.5 if "train" in row else site.warning_s) for row in case.rows]
         end_s = max(ends_s + [course.done_s for course in courses], default=0) + 0.8
-        is_too_long = any(own.length * unit_m(site) > LONGEST_AXLE_GAP_M for own in courses)
-        if is_too_long or not 1 < end_s < _LONGEST_TRIAL_S or collide(courses, end_s):
+        if not 1 < end_s < _LONGEST_TRIAL_S or collide(courses, end_s):
             return None
         return Scenario.model_validate(
             {

@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_right
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import combinations, pairwise
 
 from branik.apps.crossing.site import Site
 from branik.evidence.hunt.crossing_sites import INNER, OUTER, unit_m
@@ -27,15 +28,16 @@ class Course:
         speed = 0 if "from" in train else top * train["share"]
         # When each speed begins, and where the first axle is then.
         self._steps = [(0.0, train.get("from", strike_in - speed * train["at_s"]), speed)]
-        fastest = train["share"]
+        slowest = train["share"]
         for move in (train, *moves):
             t = move["at_s"]
             place = self.at(t)[0]
             # Where a delay counts on its speed, it is never ahead of a train that has kept to that.
             is_timed = any(site.delay_in(f"{track.name}.{side}") for side in self._sides_ahead(place, move))
-            fastest = min(move["share"], fastest) if is_timed else move["share"]
+            slowest = min(move["share"], slowest) if is_timed else slowest
+            speed = top * (slowest if is_timed else move["share"])
             run = max(-self._away, min(move["to"], self._away)) - place
-            self._change(t, math.copysign(top * fastest, run) if abs(run) > 2 * _RAMP_S * top else 0)
+            self._change(t, math.copysign(speed, run) if abs(run) > 2 * _RAMP_S * top else 0)
             t, _, speed = self._steps[-1]
             if speed:
                 self._change(t + (place + run - self._steps[-1][1]) / speed, 0)
@@ -60,6 +62,13 @@ class Course:
         """Towards rising positions, whichever its side."""
         place = self.at(t)[0]
         return sorted(self.row["sign"] * end for end in (place, place - self.length))
+
+    def times_s(self) -> Iterator[float]:
+        """Enough to follow it: one for every few units of its way."""
+        for (start_s, place, speed), (end_s, _, _) in pairwise(self._steps):
+            start_s += max(-self._away - place, 0) / speed if speed > 0 else 0
+            count = 1 + int((end_s - start_s) * abs(speed) / 8)
+            yield from (start_s + (end_s - start_s) * number / count for number in range(count + 1))
 
     @property
     def done_s(self) -> float:
@@ -99,13 +108,14 @@ def courses_of(site: Site, case: Case) -> list[Course]:
 def collide(courses: list[Course], end_s: float) -> bool:
     """A train that is off the site is out of the way."""
     for one, other in combinations(courses, 2):
-        times = {t + lag_s for t, _, _ in (*one._steps, *other._steps) for lag_s in (0, 0.3, 0.7, 1.5, 3)}
+        if one.row["track"] != other.row["track"]:
+            continue
         order = 0
-        for t in sorted({*times, end_s}) if one.row["track"] == other.row["track"] else ():
+        for t in sorted(t for t in (*one.times_s(), *other.times_s(), end_s) if t <= end_s):
             (low, high), (other_low, other_high) = one.extent(t), other.extent(t)
             was, order = order, (low > other_high + 4) - (other_low > high + 4)
-            if max(low, other_low) > OUTER + 5 or min(high, other_high) < -OUTER - 5 or t > end_s:
-                order = 0 if not order or one.at(t)[1] == 0 or other.at(t)[1] == 0 else order
-            elif not order or order == -was:
+            if max(low, other_low) > OUTER + 5 or min(high, other_high) < -OUTER - 5:
+                order = 0
+            elif order in (0, -was):
                 return True
     return False

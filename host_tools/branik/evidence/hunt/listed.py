@@ -7,14 +7,14 @@ and covers only what that act can explain.
 import math
 from collections.abc import Iterator
 from functools import reduce
-from itertools import pairwise
 
 from branik.apps.crossing.faults import DARK_LAMP_EXTRA_S, LIT_LAMP_DEADLINE_S
 from branik.apps.crossing.judge.visits import Visit, find_visits
 from branik.apps.crossing.scenario import Scenario
 from branik.apps.interlocking.scenario import Scenario as StationScenario
 from branik.base.result import Violation
-from branik.base.spans import Span, intersect, merge, subtract
+from branik.base.spans import Span, containing, intersect, merge, subtract, widen
+from branik.base.systems import BUSES
 
 # What an unknown train can break.
 _OF_A_TRAIN = ("warning-time", "barriers-down", "protected", "release", "panel")
@@ -40,19 +40,82 @@ def crossing_hazard(scenario: Scenario, violation: Violation) -> str:
         _stands_on_a_point(v, t) for v in find_visits(scenario)
     ):
         return "A wheel halts on a point faster than a real one can, and disturbs its sections"
+    unheard = intersect(*(_failed(scenario, ("can_cut",), bus) for bus in BUSES))
+    moved = _failed(scenario, ("barrier_pushed", "barrier_contacts", "contact_open", "contact_closed"))
+    if violation.rule in ("pre-ring", "exit-lag") and containing(widen(intersect(unheard, moved), 0, 0.3), t):
+        return "A boom seems to fall while the systems cannot hear each other, as if one had died"
+    shorts = [fault for fault in scenario.fault if fault.kind == "block_wires_shorted" and fault.at_s <= t]
+    if violation.rule == "release" and len({own.target for own in shorts if t <= (own.until_s or t) + 1}) > 1:
+        return "Two shorts in the block's line bypass both fault relays"
     if violation.rule not in _OF_A_TRAIN:
         return ""
-    there = (visit for visit in find_visits(scenario) if visit.start_s <= t <= visit.end_s + 1)
-    return next((what for visit in there for what in _unknown(scenario, visit, t)), "")
+    visits = [visit for visit in find_visits(scenario) if visit.start_s <= t]
+    if "with no train that had struck in" in violation.message and _counts_a_false_axle(scenario, visits, t):
+        return "A head's failure counts an axle in, or keeps one from being counted out"
+    there = [visit for visit in visits if t <= visit.end_s + 1]
+    if "protected" in violation.message and (what := next(_mistaken(scenario, there, violation), "")):
+        return what
+    for visit in there:
+        # The judge gives one lapse for a whole stay on the road.
+        stay = containing(visit.on_road(), t) if violation.rule in _OF_A_TRAIN[:2] else None
+        for what in _unknown(scenario, visit, stay[1] if stay and _may_be_excused(scenario, visit) else t):
+            return what
+    return ""
+
+
+def _may_be_excused(scenario: Scenario, visit: Visit) -> bool:
+    """Whether the judge may have excused the beginning of its lapse."""
+    site = scenario.site
+    return bool(visit.put_on or visit.reversals_s() or site.rail_side.dependent_signal or site.auto_off_s)
+
+
+def _counts_a_false_axle(scenario: Scenario, visits: list[Visit], t: float) -> bool:
+    """A head that reads a lawful level falsely while the other is damped, by a wheel or by interference."""
+    for point in scenario.site.points():
+        high, low = (_failed(scenario, ("head_spike", "head_stuck"), f"{point.name}.{h}") for h in "HL")
+        wheels = [
+            span
+            for visit in visits
+            if point in visit.route.points
+            for span in visit.touches(point.position_m)
+        ]
+        if intersect(intersect(high, low + wheels) + intersect(low, wheels), [(0, t)]):
+            return True
+    return False
+
+
+def _mistaken(scenario: Scenario, there: list[Visit], violation: Violation) -> Iterator[str]:
+    """Why an approach shows protected for a train that is not."""
+    t, is_overrun = violation.t, "passed its signal at stop" in violation.message
+    for visit in there:
+        is_uncounted = visit.put_on or any(turned_s < t for turned_s in visit.reversals_s())
+        is_partly_outside = visit.put_on and max(map(abs, visit.motion.extent_m(0))) > visit.track.points_m[3]
+        is_followed = any(other is not visit and other.track is visit.track for other in there)
+        if is_partly_outside or (is_uncounted and is_followed):
+            yield "Axles strike in behind a vehicle that was put on the track, or has reversed"
+        for signal in scenario.site.rail_side.dependent_signal:
+            wait_s = scenario.site.crawl_s(signal.run_m(scenario.site))
+            beyond = visit.motion.over(*sorted((signal.position_m, 0)))
+            if (
+                is_overrun
+                and signal.by != "block"
+                and any(start + wait_s < t <= end + 1 for start, end in beyond)
+            ):
+                yield "A train stands beyond its signal, unseen, for longer than the safe wait"
+            withdrawn_s = [key.at_s for key in scenario.command if key.do == "release_route" and key.at_s < t]
+            if (
+                is_overrun
+                and not signal.is_watched(scenario.site)
+                and any(containing(beyond, at_s) for at_s in withdrawn_s)
+            ):
+                yield "A train has passed its signal at stop, unseen, when its route is taken back"
 
 
 def _stands_on_a_point(visit: Visit, t: float) -> bool:
-    """From over 45 km/h, which the firmware takes for interference."""
-    legs = pairwise(visit.motion.legs)
-    stops = [
-        (b.start_s, b.end_s) for a, b in legs if not b.direction and b.start_s < t and abs(a.start_ms) > 12.5
-    ]
-    return any(intersect(visit.touches(point.position_m), stops) for point in visit.route.points)
+    """Or turns there, from or to over 45 km/h, which the firmware takes for interference."""
+    legs = (leg for leg in visit.motion.legs if leg.start_s < t and leg.start_ms != leg.end_ms)
+    jerks = [(leg.start_s, leg.end_s) for leg in legs if max(abs(leg.start_ms), abs(leg.end_ms)) > 12.5]
+    return any(intersect(visit.touches(point.position_m), jerks) for point in visit.route.points)
 
 
 def _unknown(scenario: Scenario, visit: Visit, t: float) -> Iterator[str]:

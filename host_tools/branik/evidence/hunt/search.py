@@ -224,10 +224,9 @@ class Search:
         cut_s = changes_s[0] + draw.one(0, 0, ground.reach_s)
         case = case.only(lambda row: row["at_s"] <= cut_s)
         for _ in range(draw.one(1, 1, 1, 2, 2, 3) + (not case.rows)):
-            lag_s = draw.between(
-                *draw.one((-0.04, 0.04), (0, 0.06), (-0.25, 0.3), (0, 0.6), (0, ground.reach_s))
-            )
-            at_s = max(draw.one(last_s, draw.one(*changes_s) if changes_s[1:] else last_s) + lag_s, 0.05)
+            near = [(-0.04, 0.04), (0, 0.06), (-0.25, 0.3)] if changes_s[1:] else []
+            lag_s = draw.between(*draw.one(*near, (0, 0.6), (0, ground.reach_s))) if case.rows else 0
+            at_s = max(draw.one(last_s, draw.one(*changes_s) if near else last_s) + lag_s, 0.05)
             lasting = [row for row in case.rows if row["at_s"] < at_s - 0.002 < row.get("until_s", 0)]
             if lasting and draw.chance(0.3):
                 ended = draw.one(*lasting)
