@@ -23,7 +23,8 @@ class DependentSignal:
     def __init__(self, own: "Table", crossing: "Crossing") -> None:
         number = own["approach"]
         self.bit: int = 1 << number
-        self.always_closes_road: int = own["closes_road"]
+        self._always_closes_road: int = own["closes_road"]
+        self.is_interlocked = 0  # its release then serves any of a station's signals, however near
         self._needs_warning = False  # for the request that stands, whatever comes
         self.is_at_stop = False
         self._by_route: int = own["by_route"]
@@ -86,7 +87,7 @@ class DependentSignal:
         Any route does where an uncounted train may stand. A block asks for far too long for that.
         """
         is_unsure = self.approach.may_hide_axles or self._crossing.commands.was_reset_unseen
-        return self.always_closes_road != 0 or (self._by_route == 1 and is_unsure)
+        return self._always_closes_road | self.is_interlocked != 0 or (self._by_route == 1 and is_unsure)
 
     def has_a_train(self) -> bool:
         """One that waits here may stand for any time."""
@@ -112,7 +113,7 @@ class DependentSignal:
             and self._crossing.lamps.proved
         ):
             return False
-        if approach.may_stand_past_signal() and not sequence.has_warned:
+        if (self.is_interlocked or approach.may_stand_past_signal()) and not sequence.has_warned:
             return False  # the run from the signal is no part of its warning
         # A signal that stays at stop may have been run past, by a train that is nearer than was reckoned.
         if not self.is_at_stop:

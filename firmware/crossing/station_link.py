@@ -55,7 +55,7 @@ class StationLink:
             self._order = order
             self._is_interlocked |= order & messages.ROUTES_CLOSE
             for signal in self._signals:
-                signal.always_closes_road |= self._is_interlocked
+                signal.is_interlocked = self._is_interlocked
                 signal.hear(order >> messages.AT_STOP_AT, asks, order >> messages.OCCUPIED_AT)
         for signal in self._signals:
             signal.step(elapsed_ms)

@@ -87,10 +87,7 @@ class Passage:
         is_proved = self._released or head >= (self._arrives_at if occupied & path[0] else self._proved_at)
         if is_proved and tail > self._released:
             self._released = tail - 1
-        self.has_arrived = tail == self._track_at and head >= self._arrives_at and self._is_sure(occupied)
-
-    def _is_sure(self, occupied: int) -> bool:
-        """One failed section can pass for the head, so those behind it or the next must bear it out."""
-        if not occupied & self._short_of:
-            return True
-        return self.head > self._arrives_at and not self._path[self.head] & self._may_be_taken
+        # Failed sections can pass for the head, so the train must be seen to have left those behind it.
+        self.has_arrived = (
+            tail == self._track_at and head >= self._arrives_at and not occupied & self._short_of
+        )

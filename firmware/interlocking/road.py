@@ -18,7 +18,9 @@ class Road:
     def __init__(self, table: "Table") -> None:
         # For each approach, the signals that lead over the road. There are none without a crossing.
         self.guards: list[int] = table["road_guards"]
-        self._sections: int = table["road_sections"]  # from which a move reaches the road past no signal
+        self._own: int = table["road_section"]
+        self._around: int = table["road_sections"]  # from which a shunting move reaches it past no signal
+        self._sections = self._around  # those that hold it now; after a start, anything may stand there
         self._closing_ms: int = _ANSWER_MS + table["closing_ms"]
         self._asked_ms = [0] * len(self.guards)
         self.route_calls = 0
@@ -45,8 +47,12 @@ class Road:
             elif asked_ms < self._closing_ms:
                 self.closing |= bit
 
-    def ask(self, calls: int, occupied: int, signals_at_stop: int) -> None:
+    def ask(self, calls: int, is_shunted: int, occupied: int, signals_at_stop: int) -> None:
         """`calls` are the routes'. After the last, a move or the operator may still hold the road."""
+        if is_shunted:
+            self._sections = self._around
+        elif not self.calls:
+            self._sections = self._own
         if calls & ~self.route_calls:  # the train that the road was kept closed for
             self.switches &= ~PROLONG
         self.route_calls = calls

@@ -29,12 +29,14 @@ class Routes:
         self.held = 0  # sections
         self.wishes = 0  # signals
         self.entries = 0  # lines from which an entry is set
-        self.calls = 0
+        self.calls = self.shunt_calls = 0  # of the level crossing
         self.unseen_ms = 0  # the longest of any route
         self.waits = self.partner_waits = 0  # no clock frees a route that either system still waits on
 
     def step(self, healthy: bool, partner_wishes: int, elapsed_ms: int) -> None:
-        self.held = self.wishes = self.entries = self.calls = self.waits = self.unseen_ms = 0
+        self.held = self.wishes = self.entries = self.calls = self.shunt_calls = self.waits = (
+            self.unseen_ms
+        ) = 0
         straight = diverging = on_sight = 0
         for block, entry in self._line_ends:
             block.exit_set = 0
@@ -91,7 +93,9 @@ class Routes:
         self.calls |= route.calls[stage]
         if route.from_line:
             self.entries |= 1 << route.from_line.number
-        elif route.to_line and not route.is_turning:
+        elif not route.to_line:
+            self.shunt_calls |= route.calls[stage]
+        elif not route.is_turning:
             route.to_line.exit_set = EXIT_SET
         return route.machines[stage]
 

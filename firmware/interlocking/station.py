@@ -83,7 +83,9 @@ class Station:
             self.signals.flash = heard & messages.FLASH != 0
         self.signals.show()
         if healthy:
-            self.road.ask(self.routes.calls, self.sections.occupied, self.signals.at_stop)
+            self.road.ask(
+                self.routes.calls, self.routes.shunt_calls, self.sections.occupied, self.signals.at_stop
+            )
             self.promises.note(self.routes.held, self.road.calls, self.road.switches, self.routes.unseen_ms)
         else:
             self.road.keep(self.promises.calls())

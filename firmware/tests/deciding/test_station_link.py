@@ -378,7 +378,17 @@ def test_an_interlockings_route_closes_the_road_before_its_release_whatever_the_
     station = Station(by)
     station.order = messages.ROUTES_CLOSE | LEFT << messages.ASKS_AT
     assert (station.run(3), station.released()) == ([PRE_RING, PRE_RING], 0)
-    assert (station.run(200), station.released()) == ([CLOSED, CLOSED], LEFT)
+    assert (station.run(300), station.released()) == ([CLOSED, CLOSED], LEFT)
+
+
+def test_an_interlocking_gets_its_release_only_after_the_whole_warning():
+    waits = []
+    for flag in (0, messages.ROUTES_CLOSE):
+        station = Station("route", barriers=None)
+        station.order = flag | LEFT << messages.ASKS_AT
+        assert any(station.run() and station.released() for _ in range(300))
+        waits.append(station.a.crossing.sequence.warning_ms)
+    assert waits[0] < 5400 <= waits[1]
 
 
 def test_a_lost_line_to_an_interlocking_closes_the_road_since_a_train_may_be_called_on():

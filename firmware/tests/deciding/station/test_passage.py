@@ -201,12 +201,9 @@ def test_there_is_room_ahead_wherever_a_clear_section_of_the_track_follows_an_oc
     ]
 
 
-def test_one_section_alone_does_not_show_that_the_head_has_reached_the_road():
+def test_a_train_has_reached_the_road_only_when_it_has_left_the_sections_before_it():
     last, middle = Track(track_at=3), Track(track_at=2, arrives_at=3)
     assert (last.sees(BERTH, 3, 7, 15, 14, 12, THIRD, 24), last.has_arrived) == ((4, 2), False)
     assert (last.sees(THIRD), last.has_arrived) == ((3, 2), False)
-    assert (middle.sees(BERTH, 3, 7, 6, SECOND, 12), middle.has_arrived) == ((3, 1), False)
-    assert (middle.sees(28), middle.has_arrived) == ((4, 1), True)
-    wagons = Track(track_at=2, arrives_at=3, clear=14)
-    assert (wagons.sees(17, 19, 23, 22, 20, 28, 28), wagons.has_arrived) == ((4, 1), False)
-    assert (wagons.sees(24), wagons.has_arrived) == ((4, 1), True)
+    assert (middle.sees(BERTH, 3, 7, 6, SECOND, 12, 28), middle.has_arrived) == ((4, 1), False)
+    assert (middle.sees(24), middle.has_arrived) == ((4, 1), True)

@@ -7,7 +7,7 @@ BOTH_RELEASED = HEALTHY | 3 << RELEASED_AT
 
 
 def road_with(guards):
-    return Road({"road_guards": guards, "road_sections": 0, "closing_ms": 2000})
+    return Road({"road_guards": guards, "road_section": 0, "road_sections": 0, "closing_ms": 2000})
 
 
 def test_a_release_counts_only_600_ms_after_asking_and_from_a_healthy_crossing():
@@ -16,7 +16,7 @@ def test_a_release_counts_only_600_ms_after_asking_and_from_a_healthy_crossing()
         assert not any(value for name, value in vars(road).items() if name[0] != "_" and name != "guards")
         road.hear(BOTH_RELEASED, 600)
         assert road.released == 0
-        road.ask(approach, 0, 0)
+        road.ask(approach, 0, 0, 0)
         for report, elapsed_ms, released in (
             (BOTH_RELEASED, 599, 0),
             (BOTH_RELEASED, 1, approach),
@@ -30,7 +30,7 @@ def test_a_release_counts_only_600_ms_after_asking_and_from_a_healthy_crossing()
 
 def test_asking_at_once_waits_as_long():
     road = road_with([1, 2])
-    road.ask(3, 0, 0)
+    road.ask(3, 0, 0, 0)
     road.hear(BOTH_RELEASED, 599)
     assert road.released == 0
 
@@ -38,7 +38,7 @@ def test_asking_at_once_waits_as_long():
 def test_a_train_may_wait_only_while_every_signal_towards_the_road_shows_stop_and_no_route_asks():
     road = road_with([0b011, 0b100])
     for calls, at_stop, may_wait in ((0, 7, 3), (1, 7, 2), (2, 7, 1), (0, 6, 2), (0, 3, 1), (0, 0, 0)):
-        road.ask(calls, 0, at_stop)
+        road.ask(calls, 0, 0, at_stop)
         assert road.order == calls << ASKS_AT | may_wait << AT_STOP_AT
 
 
@@ -50,7 +50,7 @@ def test_a_station_without_a_crossing_misses_none():
 
 def test_call_on_waits_for_a_sound_crossing_for_its_closing_time_and_not_for_a_failed_one():
     road = road_with([1, 2])
-    road.ask(1, 0, 0)
+    road.ask(1, 0, 0, 0)
     for report, elapsed_ms, closing in (
         (HEALTHY, 2599, 3),
         (BOTH_RELEASED, 0, 2),
@@ -157,7 +157,7 @@ def test_the_desk_shows_the_crossings_own_disturbance():
 
 def test_the_time_since_asking_runs_for_both_approaches_while_the_crossing_has_failed():
     road = road_with([1, 2])
-    road.ask(3, 0, 0)
+    road.ask(3, 0, 0, 0)
     road.hear(0, 600)
     road.hear(BOTH_RELEASED, 0)
     assert road.released == 3
@@ -174,9 +174,24 @@ def test_call_on_waits_for_a_road_that_its_route_lets_go_of_after_one_section():
 
 def test_call_on_waits_again_for_a_crossing_that_comes_back():
     road = road_with([1, 2])
-    road.ask(1, 0, 0)
+    road.ask(1, 0, 0, 0)
     road.hear(0, 60_000)
     road.hear(HEALTHY, 1999)
     assert road.closing & 1
     road.hear(HEALTHY, 1)
     assert not road.closing & 1
+
+
+def test_only_a_shunting_move_or_a_restart_holds_the_road_from_beyond_its_own_section():
+    table = {"road_guards": [1, 2], "road_section": 1, "road_sections": 3, "closing_ms": 0}
+    restarted, road = Road(table), Road(table)
+    restarted.keep(1)
+    restarted.ask(0, 0, 2, 0)
+    assert restarted.calls == 1
+    for is_shunted in (1, 0):
+        for calls, shunt_calls, occupied in ((1, is_shunted, 0), (1, 0, 1), (0, 0, 3)):
+            road.ask(calls, shunt_calls, occupied, 0)
+            assert road.calls == 1
+        road.ask(0, 0, 2, 0)
+        assert road.calls == is_shunted
+        road.ask(0, 0, 0, 0)

@@ -213,6 +213,8 @@ def _conflict(one: Route, other: Route) -> str | None:
         return f"section {shared[0]}"
     if one.berth in other.sections and other.berth in one.sections:  # they face each other across a joint
         return f"section {one.berth}"
+    if one.direction != other.direction and (met := [n for n in one.approach if n in other.sections]):
+        return f"section {met[0]}"  # on the way to its signal
     theirs = other.all_points
     for name, position in one.all_points.items():
         if theirs.get(name, position) != position:

@@ -62,6 +62,7 @@ class _Compiler:
                 for run in station.routes.through_runs.values()
             ],
             "road_guards": [rows.road_guards(way) for way in APPROACHES if station.crossing],
+            "road_section": rows.sections(one.section for one in station.crossing),
             "road_sections": rows.road_sections(),
             "closing_ms": ms(min(_CLOSING_S, times.release_s)),
             "digests": [passwords.digest_of(one.password_hash) for one in station.operator],

@@ -163,6 +163,7 @@ FLAWS = {
     "reset-allowed-after-blindness": _flaw(
         "The wait for the panel's reset runs while a point is blind",
         ("crossing.track_point", "self._track.is_still = False  # a train", "False  #"),
+        ("detection.points", " or was_blind == 3", ""),
     ),
     "release-after-dark-signal": _flaw(
         "A warning counts although a road signal did not show it",

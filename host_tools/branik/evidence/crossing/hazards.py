@@ -309,16 +309,16 @@ HAZARDS = {
     # Where the systems' cycles lie is chance, so the demand's end sweeps over the exit pair's moment.
     "exit-lag-race": _hazard(
         "false-fault",
-        8.4,
+        16.9,
         _site(
             barriers={"pre_ring_s": 0.1, "lower_s": [0.1, 0.3], "raise_s": [0.1, 0.3], "reserve_s": 0.5}
             | {"exit": {"pre_ring_s": 0.5}}
         ),
-        _holds("barriers", "up", 8.4),
+        _holds("barriers", "up", 16.9),
         command=[
             _do(do, 1.405 * turn + at_s)
-            for turn in range(6)
-            for do, at_s in (("switch_on", 0), ("switch_off", 0.385 + 0.007 * turn))
+            for turn in range(12)
+            for do, at_s in (("switch_on", 0), ("switch_off", 0.385 + 0.002 * turn))
         ],
     ),
     "follower-defeats-autooff": _hazard(

@@ -78,6 +78,8 @@ _NO_BLOCK = (
 _NO_MACHINES = ("route", 'row["machines"]', '[0] * len(row["machines"])')
 _FREED_BY_HEAD = ("route", "not occupied & self._to_leave", "self.passage.head == self.passage.last")
 _ENTRIES_ONLY = ("route", "if changed & watched", "if changed & occupied & watched")
+_NO_CONFLICTS = ("route", 'bytes(row["conflicts"])', 'bytes(len(row["conflicts"]))')
+_HEAD_ALONE = ("passage", "and not occupied & self._short_of", "")
 _RESTART = "self.enter(self.state)"
 _NO_RELAY = ("station", "services |= words.HEALTHY", "services |= 0 if self.routes.held else words.HEALTHY")
 
@@ -165,6 +167,8 @@ MISTAKES = OF_0_1 | {
     "a timed release does not wait for a slow shunting move": Mistake(
         "point_moved", ("route", "self.left_ms, self.unseen_ms()", "self.left_ms, 0")
     ),
+    "a dip passes for the head at a derailer": Mistake("point_moved", _HEAD_ALONE),
+    "routes that face each other within a track do not conflict": Mistake("paths_meet", _NO_CONFLICTS),
     "a reset does not wait for a slow shunting move": Mistake(
         "point_moved", ("station", "self.routes.unseen_ms", "0")
     ),
@@ -218,18 +222,14 @@ MISTAKES = OF_0_1 | {
     "an exit ignores a bar behind its signal": Mistake(
         "barred", ("route", '= row["barred_by"]', '= row["barred_by"] & (self.over | self.path[0])')
     ),
-    "one flicker passes for the head at the road": Mistake(
-        "crossing", ("passage", " and self._is_sure(occupied)", ""), _FREED_BY_HEAD
-    ),
+    "one flicker passes for the head at the road": Mistake("crossing", _HEAD_ALONE, _FREED_BY_HEAD),
     "the road opens behind a move that may set back": Mistake(
         "crossing", ("road", 'table["road_sections"]', 'table["road_sections"] & -table["road_sections"]')
     ),
     "a shunting signal stays white before wagons": Mistake(
         "commanded", ("route", "elif self._is_in_berth:", "elif False:")
     ),
-    "no conflicts": Mistake(
-        "paths_meet", ("route", 'bytes(row["conflicts"])', 'bytes(len(row["conflicts"]))')
-    ),
+    "no conflicts": Mistake("paths_meet", _NO_CONFLICTS),
     "no approach locking": Mistake("point_moved", ("locking", "if self._is_approached(route):", "if False:")),
     "the overlap is freed as the train arrives": Mistake(
         "point_moved", ("route", 'table["overlap_ms"]', "1")

@@ -12,9 +12,9 @@ RULES = {
     "flank": "It does so while a vehicle, or another signal's move, could run into the side of its way.",
     "line_block": "An exit signal does so while the neighbour may send a train, without a link to it, or "
     "towards an entry signal that is dark or false.",
-    "crossing": "A signal does so over a road that is not closed, or without a link to the crossing; or the "
-    "road opens before a signalled move has left its section, or while the operator has it closed. "
-    "Call-on may pass a crossing that has failed.",
+    "crossing": "A signal does so over a road that is not closed and fully warned, or without a link to the "
+    "crossing. Or the road is open before a signalled move has left its section, as one sets back over it, "
+    "or while the operator has it closed. Call-on may pass a crossing that has failed or is not heard.",
     "barred": "Without a protected command, a signal or the neighbour lets a move into a barred section, or "
     "a point in one is driven.",
     "pair": "A signal does so, or a fault relay stays up, while a system is dead or cut off from the other.",

@@ -175,6 +175,8 @@ def _road_is_closed(scene: Scene, signal: Signal, way: Way) -> Iterator[_Lack]:
         if is_ahead and crossing.section in (signal.section, *way.sections):
             if scene.now[cause := f"road.{crossing.name}"] != "closed":
                 yield "crossing", f"the road at {crossing.name} is not closed", scene.due_s(cause)
+            if scene.now.get(cause := f"warned.{crossing.name}") is False and scene.aspect(signal) != CALL_ON:
+                yield "crossing", f"the road at {crossing.name} has not had its warning", scene.due_s(cause)
             for system in SYSTEMS:
                 if (since_s := _link_lost_s(scene, crossing.name, system)) is not None:
                     yield (

@@ -19,7 +19,7 @@ _CLEARING = ("set_route", "force_route", "call_on")
 _STOPPING = ("stop_signal", "cancel_route", "release_route")
 _OPENING = ("switch_off", "open_crossing")
 _READ = ("signal", "section", "point", "derailer", "blades", "motor", "key", "magnet")
-_READ_TOO = ("healthy", "road", "neighbour", "sent", "fault")
+_READ_TOO = ("healthy", "road", "warned", "neighbour", "sent", "fault")
 
 
 class Watch:
@@ -273,6 +273,9 @@ class Watch:
 def _shared(one: Claim, other: Claim) -> str | None:
     """An overlap is also the way of the signal that it lies beyond."""
     for first, second in ((one, other), (other, one)):
+        is_opposed = first.signal.direction != second.signal.direction and not second.has_left_berth
+        if is_opposed and second.signal.section in first.before:
+            return second.signal.section
         overlap = [] if first.end is second.signal else first.overlap
         for name in (*first.sections, *overlap):
             if name in second.sections:

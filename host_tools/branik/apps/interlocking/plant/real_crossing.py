@@ -34,7 +34,7 @@ class RealCrossing:
         self._was_m: dict[Train, float] = {}
         self._damped = 0
         self._lit: set[str] = set()
-        self._lit_s = -_GAP_S
+        self._lit_s = self._open_s = -_GAP_S
         signals = site.rail_side.dependent_signal
         self._awaits_booms = all(one.release_after_s is None for one in signals)
         stand.every(_TICK_S, self._roll)
@@ -59,6 +59,9 @@ class RealCrossing:
             self._lit_s = now_s
         is_down = not self._awaits_booms or all(levels[f"barrier.{boom}.down"] for boom in self._site.booms())
         state = "open" if now_s - self._lit_s > _GAP_S else "closed" if is_down else "warning"
+        self._open_s = now_s if state == "open" else self._open_s
+        has_warned = now_s - self._open_s > self._site.warning_s - _GAP_S  # the first flash may go unseen
+        self._field.trace.set(now_s, f"warned.{self._site.name}", has_warned)
         is_healthy = all(levels[f"healthy.{system}"] for system in SYSTEMS)
         self._field.trace.set(now_s, f"road.{self._site.name}", state if is_healthy else "failed")
 
