@@ -144,6 +144,37 @@ def test_a_listed_hazard_covers_only_what_its_act_explains(do, at_s, rule, is_li
     assert bool(crossing_hazard(scenario, Violation(3, rule, ""))) == is_listed
 
 
+def failure(kind, target, at_s, until_s):
+    return {"kind": kind, "target": target, "at_s": at_s, "until_s": until_s}
+
+
+@pytest.mark.parametrize(
+    ("rule", "words", "rows"),
+    [
+        (
+            "pre-ring",
+            "",
+            [failure("barrier_pushed", "1", 2.9, 3), *(failure("can_cut", f"can{n}", 2, 4) for n in "12")],
+        ),
+        ("release", "", [failure("block_wires_shorted", wires, 2, 4) for wires in ("common+A", "A+B")]),
+        (
+            "protected",
+            "with no train that had struck in",
+            [TRAIN | {"at_s": 0.5}, failure("head_stuck", "1.P2.L", 1, 3)],
+        ),
+        ("warning-time", "protected", [TRAIN | {"at_s": 2, "from": -40}, TRAIN | {"at_s": 2.1, "train": 2}]),
+    ],
+)
+def test_a_listed_hazard_needs_every_one_of_its_causes(rule, words, rows):
+    def is_listed(rows):
+        return bool(
+            crossing_hazard(scenario_of(*rows, theme="equipment", block_line=True), Violation(3, rule, words))
+        )
+
+    assert is_listed(rows)
+    assert not any(is_listed([own for own in rows if own is not row]) for row in rows)
+
+
 @pytest.mark.slow
 def test_a_planted_fault_is_shrunk_and_confirmed(monkeypatch):
     monkeypatch.setitem(hunt.QUARRIES["crossing"].planted, "no-pre-ring", NO_PRE_RING)
@@ -159,4 +190,4 @@ def test_a_catch_is_a_finding_only_on_the_shipped_firmware_and_misses_only_at_th
     section = hunt.section(Settings(), [results])
     assert [finding.scenario for finding in section.findings] == [catch.scenario]
     assert [row[2] for row in section.tables[0].rows] == ["pre-ring", "missed"]
-    assert "only 1 of 2" in hunt.section(Settings(scale=60), [results]).findings[1].message
+    assert "only 1 of 2" in hunt.section(Settings(scale=150), [results]).findings[1].message

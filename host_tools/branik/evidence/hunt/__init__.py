@@ -33,7 +33,7 @@ QUARRIES = {
     "station": Quarry(StationGround, 30, OF_0_1),
     "counter": Quarry(counter.CounterGround, 15, counter.FLAWS),
 }
-PLANTED_S, SLICE_S = 10, 2  # of CPU at scale 1. Scale 60 gives ten minutes, and the shipped firmware an hour.
+PLANTED_S, SLICE_S = 4, 2  # of CPU at scale 1
 FULL_PLANTED_S, LEAST_FOUND = 600, 0.8
 _FIRST_ROUND_S, _GROWTH = 5, 1.5
 _MOST_CATCHES = 10  # on the shipped firmware: each takes seconds to shrink and confirm
@@ -139,7 +139,7 @@ def jobs(settings: Settings) -> Iterator[Job[list[Hunted]]]:
         limit_s = settings.count(quarry.shipped_s, SLICE_S)
         yield Job(f"hunt, {application}", partial(hunt_shipped, settings, application, limit_s), limit_s)
     if limit_s := min(settings.count(PLANTED_S, 0), FULL_PLANTED_S):
-        yield Job("hunt for planted faults", partial(hunt_planted, settings, limit_s), 25 * limit_s)
+        yield Job("hunt for planted faults", partial(hunt_planted, settings, limit_s), 50 * limit_s)
 
 
 def section(settings: Settings, results: list[list[Hunted]]) -> Section:

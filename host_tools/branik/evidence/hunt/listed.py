@@ -7,6 +7,7 @@ and covers only what that act can explain.
 import math
 from collections.abc import Iterator
 from functools import reduce
+from itertools import chain
 
 from branik.apps.crossing.faults import DARK_LAMP_EXTRA_S, LIT_LAMP_DEADLINE_S
 from branik.apps.crossing.judge.visits import Visit, find_visits
@@ -23,50 +24,55 @@ _OF_DARK_LAMPS = ("warning-time", "protected", "release", "pre-ring")
 
 
 def crossing_hazard(scenario: Scenario, violation: Violation) -> str:
-    site, t = scenario.site, violation.t
+    return next(chain(_of_failures(scenario, violation), _of_trains(scenario, violation)), "")
+
+
+def _of_failures(scenario: Scenario, violation: Violation) -> Iterator[str]:
+    site, t, rule = scenario.site, violation.t, violation.rule
     deadlines_s = {
         ("yellow",): site.road_signals.lamp_test_s + DARK_LAMP_EXTRA_S,
         ("red", "left", "right"): LIT_LAMP_DEADLINE_S,
     }
-    for lights, deadline_s in deadlines_s.items() if violation.rule in _OF_DARK_LAMPS else ():
+    for lights, deadline_s in deadlines_s.items() if rule in _OF_DARK_LAMPS else ():
         lamps = [lamp.name for lamp in site.road_signals.lamps() if lamp.light in lights]
         dark = reduce(intersect, (_failed(scenario, ("lamp_open",), lamp) for lamp in lamps), [(0.0, t)])
         if lamps and any(t - site.warning_s < start + deadline_s for start, _ in dark):
-            return "Every yellow or every red has failed, and is not yet due to be found"
-    stuck = (f for f in scenario.fault if f.kind == "button_stuck" or f.target.startswith("key."))
-    if violation.rule in ("needless-closure", "false-fault") and any(fault.at_s <= t for fault in stuck):
-        return "A stuck key or button closes the road, as if it had been worked"
-    if violation.rule in _OF_A_DISTURBED_SECTION and any(
-        _stands_on_a_point(v, t) for v in find_visits(scenario)
-    ):
-        return "A wheel halts on a point faster than a real one can, and disturbs its sections"
+            yield "Every yellow or every red has failed, and is not yet due to be found"
+    begun = [fault for fault in scenario.fault if fault.at_s <= t]
+    is_stuck = any(fault.kind == "button_stuck" or fault.target.startswith("key.") for fault in begun)
+    if is_stuck and rule in ("needless-closure", "false-fault"):
+        yield "A stuck key or button closes the road, as if it had been worked"
     unheard = intersect(*(_failed(scenario, ("can_cut",), bus) for bus in BUSES))
     moved = _failed(scenario, ("barrier_pushed", "barrier_contacts", "contact_open", "contact_closed"))
-    if violation.rule in ("pre-ring", "exit-lag") and containing(widen(intersect(unheard, moved), 0, 0.3), t):
-        return "A boom seems to fall while the systems cannot hear each other, as if one had died"
-    shorts = [fault for fault in scenario.fault if fault.kind == "block_wires_shorted" and fault.at_s <= t]
-    if violation.rule == "release" and len({own.target for own in shorts if t <= (own.until_s or t) + 1}) > 1:
-        return "Two shorts in the block's line bypass both fault relays"
-    if violation.rule not in _OF_A_TRAIN:
-        return ""
+    if rule in ("pre-ring", "exit-lag") and containing(widen(intersect(unheard, moved), 0, 0.3), t):
+        yield "A boom seems to fall while the systems cannot hear each other, as if one had died"
+    shorts = {
+        own.target for own in begun if own.kind == "block_wires_shorted" and t <= (own.until_s or t) + 1
+    }
+    if rule == "release" and len(shorts) > 1:
+        yield "Two shorts in the block's line bypass both fault relays"
+
+
+def _of_trains(scenario: Scenario, violation: Violation) -> Iterator[str]:
+    site, t, rule = scenario.site, violation.t, violation.rule
     visits = [visit for visit in find_visits(scenario) if visit.start_s <= t]
+    if rule in _OF_A_DISTURBED_SECTION and any(_stands_on_a_point(visit, t) for visit in visits):
+        yield "A wheel halts on a point faster than a real one can, and disturbs its sections"
     if "with no train that had struck in" in violation.message and _counts_a_false_axle(scenario, visits, t):
-        return "A head's failure counts an axle in, or keeps one from being counted out"
-    there = [visit for visit in visits if t <= visit.end_s + 1]
-    if "protected" in violation.message and (what := next(_mistaken(scenario, there, violation), "")):
-        return what
+        yield "A head's failure counts an axle in, or keeps one from being counted out"
+    there = [visit for visit in visits if t <= visit.end_s + 1 and rule in _OF_A_TRAIN]
     for visit in there:
-        # The judge gives one lapse for a whole stay on the road.
-        stay = containing(visit.on_road(), t) if violation.rule in _OF_A_TRAIN[:2] else None
-        for what in _unknown(scenario, visit, stay[1] if stay and _may_be_excused(scenario, visit) else t):
-            return what
-    return ""
-
-
-def _may_be_excused(scenario: Scenario, visit: Visit) -> bool:
-    """Whether the judge may have excused the beginning of its lapse."""
-    site = scenario.site
-    return bool(visit.put_on or visit.reversals_s() or site.rail_side.dependent_signal or site.auto_off_s)
+        is_uncounted = visit.put_on or any(turned_s < t for turned_s in visit.reversals_s())
+        is_partly_outside = visit.put_on and max(map(abs, visit.motion.extent_m(0))) > visit.track.points_m[3]
+        is_followed = any(other is not visit and other.track is visit.track for other in there)
+        if "protected" in violation.message and (is_partly_outside or (is_uncounted and is_followed)):
+            yield "Axles strike in behind a vehicle that was put on the track, or has reversed"
+        if "passed its signal at stop" in violation.message:
+            yield from _overruns(scenario, visit, t)
+        # The judge gives one lapse for a whole stay on the road, and may have excused its beginning.
+        may_be_excused = is_uncounted or site.rail_side.dependent_signal or site.auto_off_s
+        stay = containing(visit.on_road(), t) if may_be_excused and rule in _OF_A_TRAIN[:2] else None
+        yield from _unknown(scenario, visit, stay[1] if stay else t)
 
 
 def _counts_a_false_axle(scenario: Scenario, visits: list[Visit], t: float) -> bool:
@@ -84,31 +90,16 @@ def _counts_a_false_axle(scenario: Scenario, visits: list[Visit], t: float) -> b
     return False
 
 
-def _mistaken(scenario: Scenario, there: list[Visit], violation: Violation) -> Iterator[str]:
-    """Why an approach shows protected for a train that is not."""
-    t, is_overrun = violation.t, "passed its signal at stop" in violation.message
-    for visit in there:
-        is_uncounted = visit.put_on or any(turned_s < t for turned_s in visit.reversals_s())
-        is_partly_outside = visit.put_on and max(map(abs, visit.motion.extent_m(0))) > visit.track.points_m[3]
-        is_followed = any(other is not visit and other.track is visit.track for other in there)
-        if is_partly_outside or (is_uncounted and is_followed):
-            yield "Axles strike in behind a vehicle that was put on the track, or has reversed"
-        for signal in scenario.site.rail_side.dependent_signal:
-            wait_s = scenario.site.crawl_s(signal.run_m(scenario.site))
-            beyond = visit.motion.over(*sorted((signal.position_m, 0)))
-            if (
-                is_overrun
-                and signal.by != "block"
-                and any(start + wait_s < t <= end + 1 for start, end in beyond)
-            ):
-                yield "A train stands beyond its signal, unseen, for longer than the safe wait"
-            withdrawn_s = [key.at_s for key in scenario.command if key.do == "release_route" and key.at_s < t]
-            if (
-                is_overrun
-                and not signal.is_watched(scenario.site)
-                and any(containing(beyond, at_s) for at_s in withdrawn_s)
-            ):
-                yield "A train has passed its signal at stop, unseen, when its route is taken back"
+def _overruns(scenario: Scenario, visit: Visit, t: float) -> Iterator[str]:
+    """Why a train that has passed a station's signal at stop was shown protected, and then held again."""
+    site = scenario.site
+    withdrawn_s = [key.at_s for key in scenario.command if key.do == "release_route" and key.at_s < t]
+    for signal in (signal for signal in site.rail_side.dependent_signal if signal.by != "block"):
+        beyond = visit.motion.over(*sorted((signal.position_m, 0)))
+        if any(start + site.crawl_s(signal.run_m(site)) < t <= end + 1 for start, end in beyond):
+            yield "A train stands beyond its signal, unseen, for longer than the safe wait"
+        if not signal.is_watched(site) and any(containing(beyond, at_s) for at_s in withdrawn_s):
+            yield "A train has passed its signal at stop, unseen, when its route is taken back"
 
 
 def _stands_on_a_point(visit: Visit, t: float) -> bool:

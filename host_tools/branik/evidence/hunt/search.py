@@ -78,7 +78,7 @@ class Ground(Protocol):
 
     @property
     def options(self) -> Mapping[str, st.SearchStrategy[Any]]:
-        """One is the `theme`, which may choose among the other options and among the acts."""
+        """One may be a `theme`, which chooses among the other options and among the acts."""
 
     @property
     def reach_s(self) -> float:
@@ -192,7 +192,7 @@ class Search:
 
     def _keep(self, case: Case, moments: list[Moment]) -> None:
         traits, rows_s = self._ground.traits(case), [row["at_s"] for row in case.rows]
-        times_s, theme = [moment.t for moment in moments], case.options["theme"]
+        times_s, theme = [moment.t for moment in moments], case.options.get("theme")
         first, self._unseen_s = bisect_left(times_s, self._unseen_s), self._shared_s
         for number in range(max(first, 1), len(moments)):
             t = times_s[number]
@@ -208,7 +208,7 @@ class Search:
     def _breed(self, draw: Draw) -> None:
         ground, self._unseen_s = self._ground, 0
         options = {name: draw.of(values) for name, values in ground.options.items()}
-        archive = draw.one(self._situations, self._situations, self._changes)[options["theme"]]
+        archive = draw.one(self._situations, self._situations, self._changes)[options.get("theme")]
         if not archive.pairs or draw.chance(_FRESH + 0.7 / (1 + (self.tally.trials / _YOUNG_TRIALS) ** 2)):
             case = Case(options)
             changes_s = [_LEAD_S]
