@@ -306,7 +306,7 @@ HAZARDS = {
         command=_DOWN_AND_UP,
         fault=[_fault("can_cut", bus, 2.1) for bus in ("can1", "can2")],
     ),
-    # Where the systems' cycles lie is chance, so the demand's end sweeps over the exit pair's moment.
+    # The demand's end sweeps over the exit pair's moment. The seed lays the two cycles so that they can race.
     "exit-lag-race": _hazard(
         "false-fault",
         16.9,
@@ -315,10 +315,11 @@ HAZARDS = {
             | {"exit": {"pre_ring_s": 0.5}}
         ),
         _holds("barriers", "up", 16.9),
+        seed=2,
         command=[
             _do(do, 1.405 * turn + at_s)
             for turn in range(12)
-            for do, at_s in (("switch_on", 0), ("switch_off", 0.385 + 0.002 * turn))
+            for do, at_s in (("switch_on", 0), ("switch_off", 0.36 + 0.007 * turn))
         ],
     ),
     "follower-defeats-autooff": _hazard(
