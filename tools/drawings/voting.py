@@ -38,10 +38,10 @@ def contacts(bench: Bench) -> Sheet:
     sheet.text(
         (_LEFT, ends[-1][1] + 2),
         "Each contact is a front contact of the relay on that system's output, whose number is in brackets.\n"
-        "That relay is force-guided, and follows within 80 ms. "
+        "That relay is force-guided, and follows within 15 ms. "
         "Its system reads a back contact, here at contact.back.clear.0.\n"
         "The three feeds serve all twelve voted relays. The diodes keep one feed from reaching another.\n"
-        f"A voted relay must take at least {board().values.pick_up_ms} ms to pick up. "
+        f"A voted relay must take at least {board().values.pick_up_ms} ms to pick up, and at most 15 ms to drop.\n"
         "Each system reads a front contact of it, here at relay.clear.0.\n"
         "With two systems, fit the first branch alone.",
     )
