@@ -1,11 +1,13 @@
 """The hunt's ground for the axle counter."""
 
+from random import Random
+
 import pytest
 
 from branik.evidence.hunt.counter import FLAWS, CounterGround
-from branik.evidence.hunt.search import Case
+from branik.evidence.hunt.search import Case, Search
 
-BLOCK = {"shape": "block", "systems": None, "seed": None}
+BLOCK = {"theme": None, "shape": "block", "systems": None, "seed": None}
 
 
 def train(at_s, kmh, metres):
@@ -37,3 +39,10 @@ def test_both_benches_show_a_planted_fault_and_the_shipped_firmware_does_not():
     quick, virtual = ground.play(scenario)[0][0], ground.on_virtual_bench(scenario)[0]
     assert (quick.rule, quick.t) == (virtual.rule, pytest.approx(virtual.t, abs=0.04))
     assert (quick.rule, CounterGround().play(scenario)[0]) == ("false_clear", [])
+
+
+def test_the_search_can_work_the_ground():
+    search = Search(CounterGround(), Random(0))
+    while search.tally.trials < 4:
+        assert not list(search.violations(search.tally.cpu_s + 0.1))
+    assert search.tally.pairs

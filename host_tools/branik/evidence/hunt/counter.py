@@ -35,6 +35,7 @@ _SHAPES = {
     "approach and block": ([["+1", "-2"], ["+2", "-F"]], ["12F"]),
 }
 _OPTIONS = {
+    "theme": rarely(1, "systems", "heads", "line"),
     "shape": rarely(1, *filter(None, _SHAPES)),
     "systems": rarely(6, 2),
     "seed": rarely(1, *range(1, 8)),
@@ -76,8 +77,13 @@ def _site(shape: str | None, systems: int | None) -> CounterSite:
     return CounterSite.model_validate(keys | {"points": [p for p in points if p != "F"], "section": rows})
 
 
+def _shape_of(case: Case) -> str | None:
+    shape: str | None = case.options["shape"]
+    return "block" if case.options["theme"] == "line" and "block" not in str(shape) else shape
+
+
 def _site_of(case: Case) -> CounterSite:
-    return _site(case.options["shape"], case.options["systems"])
+    return _site(_shape_of(case), case.options["systems"])
 
 
 def _train(row: Row) -> Train:
@@ -100,7 +106,7 @@ class _Scene:
 
     def train(self, at_s: float) -> Iterator[Row]:
         draw = self.draw
-        path, axles = draw.one(*_SHAPES[self.case.options["shape"]][1]), draw.one(*_AXLES_M)
+        path, axles = draw.one(*_SHAPES[_shape_of(self.case)][1]), draw.one(*_AXLES_M)
         away_m = _APART_M * len(path) + axles[-1]
         row: Row = {
             "at_s": at_s,
@@ -127,7 +133,10 @@ class _Scene:
 
     def fault(self, at_s: float) -> Iterator[Row]:
         draw = self.draw
-        family = draw.one(*_FAULTS, *_FAR_FAULTS * bool(self.site.link))
+        themes = {"systems": _FAULTS[:2], "heads": _FAULTS[2:], "line": _FAR_FAULTS}
+        family = draw.one(
+            *themes.get(self.case.options["theme"], _FAULTS + _FAR_FAULTS * bool(self.site.link))
+        )
         kind = draw.one(*filter(self._targets, family))
         target = draw.one(*self._targets(kind))
         for_good = at_s + 3 if FAULT_KINDS[kind].needs_end else None
@@ -159,7 +168,7 @@ class CounterGround:
         self._firmware = own_firmware(self._flaw.edits, "counter")
 
     def traits(self, case: Case) -> list[str]:
-        return [f"{name}: {case.options[name]}" for name in ("shape", "systems") if case.options[name]]
+        return [f"shape: {_shape_of(case)}", f"systems: {case.options['systems']}"]
 
     def act(self, case: Case, at_s: float, draw: Draw) -> list[Row]:
         scene = _Scene(case, draw)
