@@ -39,7 +39,7 @@ class Allowances:
             t
             for section in self._site.section
             for t, _ in self._resets(section)
-            if (self._site.systems == 2 or self.failed(t)) and self._occupied_about(section, t)
+            if (self._site.systems == 2 or self.failed(t)) and self._is_changing(section, t)
         ]
         # Until then the unit must work as if nothing had happened.
         self.tolerant_s = min(ends_s, default=scenario.duration_s)
@@ -128,10 +128,9 @@ class Allowances:
         other = head[:-1] + ("L" if head.endswith("H") else "H")
         for span in intersect(self._during("head_stuck", head), [passage]):
             for first_s, _ in intersect(self.wheels.on_head(head), [span])[:1]:
-                shown = subtract(
-                    intersect(self.wheels.on_head(other), [span]), self._during("head_stuck", other)
-                )
-                ends_s = [end for _, end in shown if end > first_s]
+                both = self._during("head_stuck", other)
+                wheels = subtract(self.wheels.on_point(head[:-2]), both)
+                ends_s = [end for start, end in wheels if span[0] <= start and end <= span[1]]
                 found_s = [*ends_s[self._site.detection.one_head_pulses - 1 :], math.inf][0]
                 drop_s = DROP_S if head in self._site.heads() else FAR_DROP_S
                 yield first_s - BEGINS_S, min(found_s + drop_s, passage[1])
@@ -162,6 +161,13 @@ class Allowances:
         return [
             span for span in self.wheels.within(section) if span[0] < t + _KEY_ACTS_S and span[1] > from_s
         ]
+
+    def _is_changing(self, section: Section, t: float) -> bool:
+        """Whether a train, or the beginning or end of a fault at its heads or its line, meets a reset."""
+        edges_s = (edge for fault in self._scenario.fault if not part_of(fault) for edge in fault.span)
+        return bool(self._occupied_about(section, t)) or any(
+            t - _LEARNS_S < e < t + _KEY_ACTS_S for e in edges_s
+        )
 
     def _may_be_taken(self, section: Section, t: float, do: str, is_trusted: bool) -> bool:
         lag_s = self._lag_s(section)

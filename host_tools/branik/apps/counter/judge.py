@@ -187,7 +187,8 @@ class _Judge:
         """The times of the axles that it makes its system miss or invent, if these leave the count wrong."""
         part = fault.target[2:].removeprefix("head.").partition(".")[0]
         if fault.kind == "phantom_axle":
-            return [fault.at_s + BEGINS_S] * (part in section.inwards)
+            is_alone = not containing(widen(self._wheels.on_point(part), DROP_S, BEGINS_S), fault.at_s)
+            return [fault.at_s + BEGINS_S] * (part in section.inwards and is_alone)
         start_s, end_s = fault.span
         missed = [
             (t, way)

@@ -187,7 +187,12 @@ class CounterGround:
         trains = _one_at_a_time(_train(row) for row in rows("path"))
         times_s = [row.get("until_s") or row["at_s"] for row in case.rows]
         duration_s = max([0, *times_s, *(train.speed_kmh[-1][0] for train in trains)]) + _TAIL_S
-        keys = {"site": _site_of(case), "seed": case.options["seed"] or 0, "duration_s": round(duration_s, 1)}
+        keys = {
+            "application": "counter",
+            "site": _site_of(case),
+            "seed": case.options["seed"] or 0,
+            "duration_s": round(duration_s, 1),
+        }
         scenario = Scenario.model_validate(
             keys | {"train": trains, "fault": rows("kind"), "command": rows("do")}
         )
