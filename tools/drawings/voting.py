@@ -41,7 +41,8 @@ def contacts(bench: Bench) -> Sheet:
         "That relay is force-guided, and follows within 15 ms. "
         "Its system reads a back contact, here at contact.back.clear.0.\n"
         "The three feeds serve all twelve voted relays. The diodes keep one feed from reaching another.\n"
-        f"A voted relay must take at least {board().values.pick_up_ms} ms to pick up, and at most 15 ms to drop.\n"
+        f"A voted relay must take at least {board().values.pick_up_ms} ms to pick up, "
+        "and at most 15 ms to drop.\n"
         "Each system reads a front contact of it, here at relay.clear.0.\n"
         "With two systems, fit the first branch alone.",
     )

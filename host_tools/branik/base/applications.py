@@ -89,6 +89,8 @@ def scenario_application(data: dict[str, Any], path: Path) -> str:
     site = data.get("site")
     if "application" not in data and isinstance(site, Table):
         return str(getattr(site, "application", DEFAULT_APPLICATION))
+    if "application" not in data and isinstance(site, dict):
+        return declared_in(site, path)
     if "application" in data or not isinstance(site, str):
         return declared_in(data, path)
     site_path = path.parent / site.replace("\\", "/") if is_path(site) else SITES_DIR / f"{site}.toml"

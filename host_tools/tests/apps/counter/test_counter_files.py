@@ -82,3 +82,8 @@ def test_an_image_is_built_for_each_system():
 
 def test_the_page_offers_every_way_through_the_throat():
     assert [*paths(load_installation("throat"))] == ["1 2 3 7", "1 2 4 8", "1 2 5", "1 2 6"]
+
+
+def test_a_scenario_takes_its_application_from_a_site_that_stands_within_it():
+    keys = {"site": site(["+1", "-2"]).model_dump(exclude_none=True), "duration_s": 1}
+    assert scenario_from(keys, Path("run.toml")).application == "counter"
