@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 
 # The keys are the crossing's from `reset_faults` to `reset_section_forced`, and then this one.
 CONFIRM_COMPLETE = const(7)
+# Each position of the selector closes two of its five lines, so that no stuck line gives another.
+SECTION_POSITIONS = b"\x03\x05\x06\x09\x0a\x0c"
+ALL_POSITION = const(24)
 
 _ARMED_MS = const(10_000)
 _CONFIRMED_MS = const(30_000)
@@ -61,7 +64,7 @@ class Commands:
             if self._order_ms <= 0:
                 self.order = 0
         if not self.keys.is_steady and (command := self.keys.step(elapsed_ms)) != keys.NONE:
-            self._carry_out(command, self.keys.selected, events.KEY)
+            self._turn(command, self.keys.selected)
         for partner in self._majority.partners:
             order = partner.link.vote & ORDER_MASK
             if order != self._heard[partner.role] and partner.link.up:
@@ -87,6 +90,17 @@ class Commands:
         self.order |= self._serial << SERIAL_AT
         return self._carry_out(command, selected, events.CONSOLE)
 
+    def _turn(self, command: int, position: int) -> None:
+        """All systems read the same contacts, so one of them alone must reset no section."""
+        selected = keys.ALL if position == ALL_POSITION else 0
+        for number in range(len(SECTION_POSITIONS)):
+            if SECTION_POSITIONS[number] == position:
+                selected = number + 1
+        if command == keys.RESET_FAULTS or self.is_serviced():
+            self._carry_out(command, selected, events.KEY)
+        else:
+            self._journal.record(events.COMMAND, command, selected - 1, False, events.KEY)
+
     def _follow(self, order: int) -> None:
         """Nothing tells a faulty partner's order from a typed one, so it needs the service key here too."""
         command, selected = order >> COMMAND_AT & COMMAND_MASK, order >> SELECTED_AT & SELECTED_MASK
@@ -100,7 +114,7 @@ class Commands:
         return refusal
 
     def _obey(self, command: int, selected: int) -> "bytes | None":
-        # A confirmation or an arming says nothing of an axle that has come in since.
+        # A confirmation or an arming says nothing of an axle that has, or may have, come in since.
         for section in self._sections.each:
             if section.has_gained:
                 section.has_gained = False

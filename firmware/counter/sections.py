@@ -29,7 +29,7 @@ class CountedSection(Section):
         self.is_cut_off = False  # its far point is not heard
         self.owed = 0  # axles that have left meanwhile, and may have come in by that point
         self.entered = 0  # since it was last clear
-        self.has_gained = False  # an axle has come in since the commands last looked
+        self.has_gained = False  # an axle may have come in since the commands last looked
         self.came_by = self.left_by = 0  # points
         self.direction = 0  # of the last axle: 1 in, -1 out, 0 not known
 
@@ -50,6 +50,14 @@ class CountedSection(Section):
                 axles = 0
         self.release(1 << point, axles)
 
+    def disturb(self) -> None:
+        self.direction = 0
+        Section.disturb(self)
+
+    def distrust(self) -> None:
+        self.has_gained = True
+        Section.distrust(self)
+
     def forget(self) -> None:
         self.is_learning = True
         self.disturb()
@@ -58,7 +66,7 @@ class CountedSection(Section):
         """The stricter case, where the order of the last axles is not known."""
         state = self.state
         self.disturb()
-        self.state, self.direction = state, 0
+        self.state = state
 
     def reset(self, kind: int) -> bool:
         # Counted axles could leave in place of the sweeping train's, or stand on a leg that it runs past.

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from branik.apps.counter.site import CounterSite
 from branik.apps.counter.table import counter_table
 from counter import causes, messages
+from counter.commands import ALL_POSITION, SECTION_POSITIONS
 from counter.unit import Unit
 from crossing import keys
 from doubles import Journal, raised
@@ -174,12 +175,13 @@ class Counter:
         self.buses[bus][0].is_cut = self.buses[bus][0].far_end.is_cut = is_cut
 
     def hold(self, held, selected=keys.ALL):
+        position = ALL_POSITION if selected == keys.ALL else (0, *SECTION_POSITIONS)[selected]
         for system in self.systems:
-            system.unit.commands.keys.sense(held, selected)
+            system.unit.commands.keys.sense(held, position)
         self.run(80)
 
     def turn(self, command, selected=keys.ALL):
-        self.hold(self.held | 1 << command, selected)
+        self.hold(self.held | 1 << command | keys.SERVICE * (command != keys.RESET_FAULTS), selected)
         self.hold(self.held, selected)
 
     def points(self, point, only="ABC"):

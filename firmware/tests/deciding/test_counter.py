@@ -200,7 +200,7 @@ def test_once_all_agree_that_a_section_is_clear_its_reset_excuses_nobody():
         (2, [1], (False, True)),
         (1, [1], (False, False)),
         (3, [1], (False, False)),
-        (3, [2, -1], (True, True)),
+        (3, [2, -1], (True, False)),
         (3, [], (True, True)),
         (3, None, (False, False)),
     ],

@@ -391,9 +391,9 @@ def test_a_first_epoch_of_any_number_disturbs_the_section():
 
 def test_one_arming_serves_one_forced_reset_and_all_means_every_section():
     board = Keyboard()
-    board.type(keys.ARM_FORCED_RESET, keys.ALL)
     for section in board.sections.each:
         section.disturb()
+    board.type(keys.ARM_FORCED_RESET, keys.ALL)
     assert board.type(keys.RESET_SECTION_FORCED, keys.ALL) is None
     assert {section.state for section in board.sections.each} == {CLEAR}
     assert board.type(keys.RESET_SECTION_FORCED, keys.ALL)
@@ -516,3 +516,39 @@ def test_a_far_sections_contact_waits_160_ms_for_a_lagging_partner():
         unit.decide(False, elapsed_ms)
         found.append(unit.clear)
     assert found == [59, 59, 63]
+
+
+@pytest.mark.parametrize("service", [0, keys.SERVICE])
+def test_a_key_resets_only_under_the_service_key_and_with_exactly_two_lines_of_the_selector(service):
+    board, swept = Keyboard(), {}
+    for position in range(32):
+        for held in (service, service | 1 << keys.RESET_SECTION_SWEEP):
+            board.commands.keys.sense(held, position)
+            for _ in range(3):
+                board.commands.step(20)
+        swept[position] = [one.number for one in board.sections.each if one.state == SWEEPING]
+        for one in board.sections.each:
+            one.learn(0)
+    due = {3: [0], 5: [1], 6: [2], 9: [3], 10: [4], 12: [5], 24: [0, 1, 2, 3, 4, 5]}
+    assert {position: own for position, own in swept.items() if own} == (due if service else {})
+    told = board.journal.of(events.COMMAND)
+    assert [told[0][1:3], told[5][1:3]] == [(-1, False), (1, bool(service))]
+
+
+def test_a_disturbance_ends_an_arming_and_a_miscount_leaves_the_last_axle_unknown():
+    board = Keyboard()
+    section = board.sections.each[5]
+    section.count(0, 2)
+    section.count(1, -1)
+    board.type(keys.ARM_FORCED_RESET)
+    section.set_faulty(1, True)
+    section.set_faulty(1, False)
+    assert (bool(board.type(keys.RESET_SECTION_FORCED)), section.direction) == (True, -1)
+    section.disturb()
+    assert section.direction == 0
+
+
+def test_one_confirmation_serves_one_reset_of_each_section():
+    board = Keyboard(63)
+    board.type(CONFIRM_COMPLETE, keys.ALL)
+    assert [board.type(keys.RESET_SECTION, selected) is None for selected in (1, 1, 2)] == [True, False, True]

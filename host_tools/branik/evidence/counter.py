@@ -120,6 +120,14 @@ def _line_losses() -> Iterator[Case]:
         yield Case("over the line", f"{system} killed at {at_s} ms", _OVER_THE_LINE | {"fault": faults})
 
 
+def _stuck_keys(site: CounterSite) -> Iterator[Case]:
+    """The train stops half way out of X, where a conditional reset would be taken."""
+    train = _TRAIN | {"speed_kmh": [(0, 108), (0.54, 108), (0.56, 0)]}
+    for key in targets(site, "contact or key"):
+        if key.startswith("key."):
+            yield Case("stuck keys", key, {"train": [train], "fault": [_fault("contact_closed", key, 0.6)]})
+
+
 def _single_faults(site: CounterSite, keys: Keys, sorts: tuple[str, ...] | None = None) -> Iterator[Case]:
     for kind, about in FAULT_KINDS.items():
         for target in targets(site, about.target) if sorts is None or about.target in sorts else ():
@@ -156,6 +164,7 @@ def cases(settings: Settings) -> list[Case]:
         ([*_splits()], 28, 0),
         ([*_rejoins()], 18, 0),
         ([*_line_losses()], 10, 0),
+        ([*_stuck_keys(site)], 7, 0),
         ([*_single_faults(site, {})], 150, 1),
         ([*line], 12, 0),
     )

@@ -55,6 +55,9 @@ class Allowances:
         busy = (span for point in self._site.all_points() for span in self.wheels.on_point(point))
         return first_from(complement(widen(busy, 0, _LEARNS_S)), t)
 
+    def next_reset_s(self, section: Section, t: float) -> float:
+        return min((at_s for at_s, _ in self._resets(section) if at_s > t - _KEY_ACTS_S), default=math.inf)
+
     def is_reset_about(self, section: Section, start_s: float, end_s: float) -> bool:
         """So shortly before that time, or in it, that a difference may be put down to the reset."""
         return any(
@@ -136,12 +139,14 @@ class Allowances:
                 yield first_s - BEGINS_S, min(found_s + drop_s, passage[1])
 
     def _hidden(self, section: Section, head: str, passage: Span) -> Iterator[Span]:
-        """Not if the site allows no turn, nor if the held head lies within a section that was empty."""
+        """One held head is found if the site allows no turn, or if it lies within an empty section."""
         point, _, side = head.partition(".")
         is_within = (section.inwards[point] > 0) == (side == "L") and point in self._site.points
-        for start, end in self._during("head_spike", head) if self._site.most_turns != 0 else ():
+        other = self._during("head_spike", f"{point}.{'L' if side == 'H' else 'H'}")
+        for start, end in self._during("head_spike", head):
             hides = intersect(self.wheels.on_point(point), intersect([(start, end)], [passage]))
-            if hides and not (is_within and start < passage[0]):
+            is_found = self._site.most_turns == 0 or (is_within and start < passage[0])
+            if hides and (not is_found or intersect(hides, other)):
                 yield end, passage[1]
 
     # Resets.
@@ -172,7 +177,9 @@ class Allowances:
     def _may_be_taken(self, section: Section, t: float, do: str, is_trusted: bool) -> bool:
         lag_s = self._lag_s(section)
         came_s = [at_s for at_s, _, way in self.wheels.passages(section) if way > 0 and at_s < t - lag_s]
-        since_s = max([t - _CONFIRMED_S, *(at_s - _KEY_ACTS_S for at_s in came_s if is_trusted)])
+        hiding = ("head_stuck", "head_spike")
+        sees_all = t < self.tolerant_s and not any(fault.kind in hiding for fault in self._scenario.fault)
+        since_s = max([t - _CONFIRMED_S, *(at_s - _KEY_ACTS_S for at_s in came_s if sees_all)])
         confirmed_s = (at_s for at_s, _ in self._resets(section, "confirm"))
         if self._site.is_of_line(section) and not any(since_s < at_s < t for at_s in confirmed_s):
             return False

@@ -3,6 +3,7 @@
 from typing import Any
 
 from branik.apps.counter.site import CounterSite
+from branik.apps.counter.table import selector_lines
 from branik.base.printout import Grid, Printout, Say
 
 _SHAPES = {1: "dead end", 2: "plain track", 3: "turnout", 4: "diamond or slip"}
@@ -15,7 +16,7 @@ def figures(site: CounterSite) -> dict[str, Any]:
             "shape": _SHAPES.get(len(section.bounds), "ladder"),
             "bounds": section.bounds,
             "outputs": [f"clear.{number}", f"occupied.{number}"],
-            "selector": number + 1,
+            "selector": selector_lines(site, section.name),
             "needs_confirmation": site.is_of_line(section),
         }
         for number, section in enumerate(site.section)
@@ -26,9 +27,15 @@ def figures(site: CounterSite) -> dict[str, Any]:
 def review(site: CounterSite) -> Printout:
     yield Say(f"{site.name}: an axle counter, voted two out of {('two', 'three')[site.systems - 2]}", "bold")
     yield Grid(
-        ("section", "shape", "bounds", "outputs", ">selector"),
+        ("section", "shape", "bounds", "outputs", "selector"),
         (
-            (one["name"], one["shape"], " ".join(one["bounds"]), ", ".join(one["outputs"]), one["selector"])
+            (
+                one["name"],
+                one["shape"],
+                " ".join(one["bounds"]),
+                ", ".join(one["outputs"]),
+                ", ".join(one["selector"]),
+            )
             for one in figures(site)["sections"]
         ),
     )

@@ -32,6 +32,8 @@ _MENDABLE = ("power_off", "hang", "can_cut", "blind", "phantom_axle", "contacts_
 RULES = {
     "false_clear": "*Clear* is energised with an axle in the section, over 60 ms after it damped the first "
     "head; or over 300 ms, if that head is another unit's.",
+    "blind_clear": "*Clear* is energised 0.5 s after a head's loop has opened or shorted, and before its "
+    "repair and a reset; or after the line has been cut for that long.",
     "relays_agree": "Both relays of a section are energised for over 250 ms; or both are down for that long, "
     "although no more than one system has failed.",
     "needless_move": "No more than one system has failed, and yet a relay moves, or fails to follow, "
@@ -84,6 +86,7 @@ class _Judge:
     def findings(self) -> Iterator[Violation | ExcusedLapse]:
         for section in self._site.section:
             yield from self._false_clear(section)
+            yield from self._blind_clear(section)
             yield from self._agreeing(section)
             yield from self._needless_moves(section)
         yield from self._needless_faults()
@@ -111,6 +114,19 @@ class _Judge:
             lapses = subtract(lapses, [span])
         for start, _ in lapses[:1]:
             yield Violation(start, "false_clear", message)
+
+    def _blind_clear(self, section: Section) -> Iterator[Violation]:
+        for fault in self._scenario.fault:
+            start_s, end_s = fault.span
+            is_its_head = fault.target.partition(".")[0] in section.inwards
+            if fault.kind in ("head_open", "head_short") and is_its_head and end_s - start_s > FOLLOW_S:
+                end_s = self._allowed.next_reset_s(section, end_s)
+            elif (fault.kind, fault.target) != ("line_cut", "all") or not self._site.spans(section):
+                continue
+            due = merge([(start_s + FAR_FOLLOW_S, min(end_s, self._tolerant_s))])
+            for t, _ in intersect(self._on(f"clear.{section.name}"), due)[:1]:
+                message = f"clear.{section.name} is energised in spite of {fault.kind} on {fault.target}."
+                yield Violation(t, "blind_clear", message)
 
     def _agreeing(self, section: Section) -> Iterator[Violation]:
         clear, occupied = self._on(f"clear.{section.name}"), self._on(f"occupied.{section.name}")

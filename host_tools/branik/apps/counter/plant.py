@@ -10,7 +10,7 @@ from branik.apps.counter.faults import SIGHT_FAULTS
 from branik.apps.counter.motion import Wheels
 from branik.apps.counter.scenario import Fault, Scenario
 from branik.apps.counter.site import CounterSite
-from branik.apps.counter.table import board, voting_contacts
+from branik.apps.counter.table import board, selector_lines, voting_contacts
 from branik.apps.shared.faults import HEAD_FAULTS
 from branik.apps.shared.scenario import KEY_S
 from branik.base import firmware_modules
@@ -27,7 +27,6 @@ from branik.bench.terminals import Terminals
 from branik.diagnostics.canbus.definitions import by_id
 
 _messages = firmware_modules.load("counter.messages")
-_ALL: int = firmware_modules.load("crossing.keys").ALL
 _STATES = ("clear", "occupied", "disturbed", "disturbed")  # the last waits for its sweep
 _KEYS = {
     "reset_faults": ["reset_faults"],
@@ -68,7 +67,7 @@ class Plant:
         self.zero_s = 0.0
         self._trace = Trace(stand.name, stand.runtime)
         self._fed_since_s: dict[str, float | None] = {}
-        self._keys_free_s = 0.0
+        self._keys_free_s, self._is_serviced = 0.0, False
         self._ids = by_id(site.application)
         self.pair.terminals.on_outputs.append(self._follow_contacts)
         stand.on_frame.append(self._hear)
@@ -126,16 +125,21 @@ class Plant:
 
     def command(self, at_s: float, do: str, target: str | None = None) -> float:
         """Gives when its last key is turned."""
-        names = self.site.section_names()
-        selected = names.index(target) + 1 if target in names else _ALL
-        at_s = max(at_s, self._keys_free_s)
-        for bit in range(_ALL.bit_length()):
-            self.stand.at(at_s, partial(self.pair.terminals.set, f"select.{bit}", bool(selected >> bit & 1)))
+        at_s, terminals = max(at_s, self._keys_free_s), self.pair.terminals
+        for line in (line for line in terminals.input_lines if line.startswith("select.")):
+            self.stand.at(at_s, partial(terminals.set, line, line in selector_lines(self.site, target)))
+        if target and not self._is_serviced:
+            self.stand.at(at_s, partial(terminals.set, "key.service", True))
+            self.stand.at(at_s + KEY_S * len(_KEYS[do]), partial(terminals.set, "key.service", False))
         for key in _KEYS[do]:
             self._turn(self.far if self.far and do.startswith("far_") else self.pair, key, at_s)
             at_s += KEY_S
         self._keys_free_s = at_s + _BETWEEN_KEYS_S
         return at_s - KEY_S
+
+    def leave_service_key_turned(self) -> None:
+        self._is_serviced = True
+        self.pair.terminals.set("key.service", True)
 
     def switch(self, kind: str, target: str, at_s: float, is_on: bool) -> None:
         """Begins or ends any fault but those of heads and sight, which go with the wheels in `roll`."""

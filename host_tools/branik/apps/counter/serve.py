@@ -72,7 +72,7 @@ def serving(
     with ExitStack() as stack:
         live = LiveCounter(site, interpreter, stack, uses_ptys)
         with live.lock:
-            live.plant.pair.terminals.set("key.service", True)
+            live.plant.leave_service_key_turned()
             if first:
                 live.plant.start(first)
         about = f"{site.name}: a virtual counter on {live.stand.runtime}, with its service key turned."

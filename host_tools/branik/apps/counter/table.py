@@ -26,6 +26,13 @@ def board() -> Board:
     return wiring.load("counter", Board)
 
 
+def selector_lines(site: CounterSite, section: str | None) -> list[str]:
+    """Those that choose a section, or else all."""
+    commands, names = firmware_modules.load("counter.commands"), site.section_names()
+    position = commands.SECTION_POSITIONS[names.index(section)] if section in names else commands.ALL_POSITION
+    return [f"select.{bit}" for bit in range(position.bit_length()) if position >> bit & 1]
+
+
 def voting_contacts(site: CounterSite) -> list[str]:
     """The outputs that drive one. A system has none to be `with` itself."""
     relays = [f"{relay}.{number}" for relay in ("clear", "occupied") for number in range(len(site.section))]

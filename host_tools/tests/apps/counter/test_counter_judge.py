@@ -123,3 +123,18 @@ def test_a_dead_heads_excuse_ends_with_the_train_that_it_missed():
     fault = {"at_s": 0.9, "until_s": 1.1, "kind": "head_stuck", "target": "1.H"}
     result = judged({}, fault=[fault], train=[TRAIN, TRAIN | {"start_m": -40}])
     assert [one.rule for one in result.violations] == ["false_clear"]
+
+
+@pytest.mark.parametrize(
+    ("clear", "rows", "rules"),
+    [
+        ([], [], {"blind_clear"}),
+        ([0.3, 2.1], [], {"blind_clear"}),
+        ([0.3, 2.1], [(2, "reset_section")], set()),
+    ],
+)
+def test_a_faulty_head_keeps_clear_down_until_its_repair_and_a_reset(clear, rows, rules):
+    fault = {"at_s": 0.2, "until_s": 1, "kind": "head_open", "target": "1.H"}
+    moves = {"clear.X": clear, "occupied.X": clear}
+    result = judged(moves, fault=[fault], train=[], command=commands(*rows))
+    assert {one.rule for one in result.violations} == rules
