@@ -112,11 +112,14 @@ class StationLink:
             self.released = released
             self._journal.record(events.SIGNALS, self.asks, released)
         barriers = crossing.barriers
+        is_up = (
+            not crossing.sequence.has_warned if self._is_interlocked else 0 < barriers.up == barriers.booms
+        )
         word = (
             messages.HEALTHY * healthy
             | messages.DISTURBED * disturbed
             | messages.WARNING * (crossing.sequence.phase != OPEN)
-            | messages.BARRIERS_UP * (0 < barriers.up == barriers.booms)
+            | messages.BARRIERS_UP * is_up
             | messages.BARRIERS_DOWN * (0 < barriers.down == barriers.booms)
             | messages.RESET_ALLOWED * self._is_allowed_to_reset()
             | messages.PROLONGED * crossing.commands.prolonged

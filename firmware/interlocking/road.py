@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from crossing_line.messages import ASKS_AT, AT_STOP_AT, DISTURBED, HEALTHY, RELEASED_AT
+from crossing_line.messages import ASKS_AT, AT_STOP_AT, BARRIERS_UP, DISTURBED, HEALTHY, RELEASED_AT
 from interlocking.orders import CROSSING_ON, PROLONG
 
 TYPE_CHECKING = const(False)
@@ -44,7 +44,7 @@ class Road:
                 continue
             if asked_ms >= _ANSWER_MS and report >> RELEASED_AT & bit:
                 self.released |= bit
-            elif asked_ms < self._closing_ms:
+            elif asked_ms < self._closing_ms or report & BARRIERS_UP:
                 self.closing |= bit
 
     def ask(self, calls: int, is_shunted: int, occupied: int, signals_at_stop: int) -> None:

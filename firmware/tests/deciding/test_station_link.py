@@ -387,8 +387,15 @@ def test_an_interlocking_gets_its_release_only_after_the_whole_warning():
         station = Station("route", barriers=None)
         station.order = flag | LEFT << messages.ASKS_AT
         assert any(station.run() and station.released() for _ in range(300))
+        assert not station.word & messages.BARRIERS_UP
         waits.append(station.a.crossing.sequence.warning_ms)
     assert waits[0] < 5400 <= waits[1]
+
+
+def test_an_interlocking_is_told_that_the_road_is_not_closed_until_the_whole_warning_has_run():
+    station = Station("route")
+    station.order = messages.ROUTES_CLOSE | LEFT << messages.ASKS_AT
+    assert (station.run(200), station.word & messages.BARRIERS_UP) == ([CLOSED, CLOSED], messages.BARRIERS_UP)
 
 
 def test_a_lost_line_to_an_interlocking_closes_the_road_since_a_train_may_be_called_on():

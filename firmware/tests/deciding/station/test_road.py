@@ -1,4 +1,4 @@
-from crossing_line.messages import ASKS_AT, AT_STOP_AT, DISTURBED, HEALTHY, RELEASED_AT
+from crossing_line.messages import ASKS_AT, AT_STOP_AT, BARRIERS_UP, DISTURBED, HEALTHY, RELEASED_AT
 from interlocking import causes, events
 from interlocking.road import Road
 from yard import Yard, lipa_with_a_limit
@@ -195,3 +195,11 @@ def test_only_a_shunting_move_or_a_restart_holds_the_road_from_beyond_its_own_se
         road.ask(0, 0, 2, 0)
         assert road.calls == is_shunted
         road.ask(0, 0, 0, 0)
+
+
+def test_call_on_waits_beyond_its_time_for_a_crossing_that_says_it_is_still_closing():
+    road = road_with([1, 2])
+    road.ask(1, 0, 0, 0)
+    for report, closing in ((HEALTHY | BARRIERS_UP, 1), (HEALTHY, 0), (BARRIERS_UP, 0)):
+        road.hear(report, 60_000)
+        assert road.closing & 1 == closing

@@ -1,6 +1,6 @@
 """Flank protection: what keeps other vehicles from running into the side of a route."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from branik.apps.interlocking.elements import OPPOSITE, Derailer, Position
@@ -10,7 +10,14 @@ from branik.apps.interlocking.plan import Plan
 class Flank:
     """Searches outwards from each leg that a route does not use, as far as the first thing that protects."""
 
-    def __init__(self, station: Plan, path: Sequence[str], own: dict[str, Position]) -> None:
+    def __init__(
+        self,
+        station: Plan,
+        path: Sequence[str],
+        own: dict[str, Position],
+        behind: Mapping[str, Position] | None = None,
+    ) -> None:
+        """`own` are the points that need protection, and `behind` any more that the route has fixed."""
         self._station, self._path, self._own = station, path, own
         # A derailer that lies in the way needs its point, even where the route does not reach that point.
         self.points: dict[str, Position] = {
@@ -18,6 +25,7 @@ class Flank:
             for one in station.derailer
             if self._lies_in_the_way(one) and one.point not in path
         }
+        self.points |= behind or {}
         self.signals: list[str] = []
         self.sections: list[str] = []
         for name, position in own.items():

@@ -117,10 +117,13 @@ class RouteRows:
             )
 
     def _near(self, route: Route, stop_m: float) -> Iterator[str]:
-        """The sections from which a shunting move may be unable to stop at its signal."""
+        """The sections from which a shunting move may be unable to stop short of what its route locks."""
         if route.kind == "shunt":
-            layout, km = self._station.layout, self._station.signals[route.start].km
-            yield route.berth
+            station = self._station
+            layout, km = station.layout, station.signals[route.start].km
+            locked = {*station.points, *(one.section for one in station.derailer)}
+            locked |= {one.section for one in station.crossing}
+            yield from route.approach if locked.intersection(route.approach) else (route.berth,)
             for path in layout.paths(route.berth, OPPOSITE[route.direction]):
                 if len(path) > 1 and metres(layout.joint_km(*path[-2:]), km, route.direction) < stop_m:
                     yield path[-1]

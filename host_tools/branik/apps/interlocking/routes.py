@@ -142,13 +142,13 @@ def _route(station: Plan, signal: Signal, end: str, path: Path, beyond: Path) ->
     along = layout.positions_along(path + beyond)
     points = {name: along[name] for name in sections if name in along}
     overlap_points = {name: along[name] for name in overlap if name in along}
-    # Shunting is driven on sight, and has no flank protection.
-    flank = Flank(station, (*path, *overlap), {} if kind == "shunt" else points | overlap_points)
     # A train that starts far back on its track still has these ahead. They are held as the flank's are.
     approach = station.track_behind(signal)
     behind = Flank(station, approach, {}).points | layout.positions_along(approach)
-    flank_points = flank.points | {name: lies for name, lies in behind.items() if name not in along}
-    every_point = points | overlap_points | flank_points
+    behind = {name: lies for name, lies in behind.items() if name not in along}
+    # Shunting is driven on sight, and has no flank protection.
+    flank = Flank(station, (*path, *overlap), {} if kind == "shunt" else points | overlap_points, behind)
+    every_point = points | overlap_points | flank.points
     on_to_a_track = kind == "shunt" and end == sections[-1]
     end_signal = station.signals.get(end)
     end_km = end_signal.km if end_signal else layout[sections[-1]].ends_towards(way)[0].km
@@ -174,7 +174,7 @@ def _route(station: Plan, signal: Signal, end: str, path: Path, beyond: Path) ->
         points=points,
         overlap=overlap,
         overlap_points=overlap_points,
-        flank_points=flank_points,
+        flank_points=flank.points,
         flank_signals=tuple(flank.signals),
         flank_sections=tuple(flank.sections),
         derailers={

@@ -63,7 +63,7 @@ def _hazard(
     *expect: Keys,
     flaw: str | None = None,
     is_excused: bool = False,
-    **rows: list[Keys],
+    **rows: object,
 ) -> Hazard:
     return Hazard(rule, _play(duration_s, site, *expect, **rows), flaw, is_excused)
 

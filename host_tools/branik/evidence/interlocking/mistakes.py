@@ -167,6 +167,9 @@ MISTAKES = OF_0_1 | {
     "a timed release does not wait for a slow shunting move": Mistake(
         "point_moved", ("route", "self.left_ms, self.unseen_ms()", "self.left_ms, 0")
     ),
+    "a cancelled shunting route frees a point behind its signal": Mistake(
+        "point_moved", ("route", 'row["near"]', 'row["near"] & self.path[0]')
+    ),
     "a dip passes for the head at a derailer": Mistake("point_moved", _HEAD_ALONE),
     "routes that face each other within a track do not conflict": Mistake("paths_meet", _NO_CONFLICTS),
     "a reset does not wait for a slow shunting move": Mistake(

@@ -77,6 +77,7 @@ PLANTS = {
     "the clock frees an overlap while its train slides into it": _case("overrun-throw"),
     "a dip and wagons pass for a shunting move": _case("dip-wagons"),
     "a timed release does not wait for a slow shunting move": _case("release-beats-cancel"),
+    "a cancelled shunting route frees a point behind its signal": _case("midpoint-shunt-cancel"),
     "a dip passes for the head at a derailer": _case("dip-derailer"),
     "routes that face each other within a track do not conflict": _case("exit-against-shunt"),
     "a reset does not wait for a slow shunting move": _case("reset-slow-shunt"),

@@ -349,6 +349,21 @@ def test_a_point_stays_locked_behind_the_train_while_its_derailer_lies_in_the_ov
     assert named(numbers.machines, row["machines"][-2]) == ["1", "2", "I"]
 
 
+def test_a_point_that_an_exit_needs_behind_its_signal_does_not_protect_its_flank(changed):
+    spur = [
+        {"name": "EC", "km": [1.18, 1.2], "down": "5", "up": "PB"},
+        {"name": "SP", "km": [1.18, 1.26], "down": "5"},
+    ]
+    more = {
+        "section": spur,
+        "point": [{"name": "5", "km": 1.15, "toe": "EB", "straight": "EC", "diverging": "SP"}],
+        "derailer": [{"name": "I", "point": "4", "section": "5", "towards": "SP"}],
+    }
+    moved = {"EB": {"km": [1.12, 1.14], "up": "5"}, "PB": {"down": "EC"}}
+    route = changed(load_station(CASES / "site-midpoint.toml"), moved, add=more).routes.routes["D1-E"]
+    assert (route.derailers, "SP" in route.clear) == ({"I": "off"}, True)
+
+
 def test_check_warns_of_an_entry_signal_whose_section_ends_within_the_overlap():
     assert "section PA ends 10 m beyond entry signal A" in str(concerns(LIPA))
     assert "beyond entry signal" not in str(concerns(DJAKOVO))

@@ -67,6 +67,7 @@ class Claims:
         if move.what in ("reverses", "leaves", "derails", "collides"):
             self._approaches.pop(train, None)
             self.held = {key: claim for key, claim in self.held.items() if key[0] != train}
+            self._entered.pop(train, None)
             self._too_near = {key: claim for key, claim in self._too_near.items() if key[0] != train}
         if move.what in ("is announced", "comes unannounced") and not move.is_shunting:
             self._approaches[train] = station.entry_of(station.lines[move.where])
@@ -116,9 +117,15 @@ class Claims:
             if not claim.has_left_berth:
                 claim.until_s = min(claim.until_s, until_s)
         for train, move in self._entered.items():
-            if move.t < from_s - DROP_S and self._is_near(move, signal):
-                claim = self._too_near[train, signal.name] = claim_from(self._scene, signal, train)
-                claim.until_s = until_s
+            if not move.is_shunting or move.sign != SIGN[signal.direction] or move.t > from_s - DROP_S:
+                continue
+            claim = claim_from(self._scene, signal, train)
+            claim.since_s, claim.until_s = move.t, until_s
+            claim.before = self._track_up_to(signal, move.where, signal.direction)
+            if signal.section in claim.before and self._scene.station.points.keys() & claim.before:
+                self.held.setdefault((train, signal.name), claim)  # it runs over points on the signal's word
+            elif self._is_near(move, signal):
+                claim.before, self._too_near[train, signal.name] = [], claim
 
     def _run_up_s(self, signal: Signal) -> float:
         end = self._scene.rails.way_out(signal.section, signal.direction)
@@ -130,7 +137,7 @@ class Claims:
         """In the section before the signal's, which may be within its braking distance."""
         station = self._scene.station
         end = self._scene.rails.way_out(move.where, signal.direction)
-        if not (move.is_shunting and move.sign == SIGN[signal.direction] and end):
+        if not end:
             return False
         stop_m = (ON_SIGHT_KMH / 3.6) ** 2 / (2 * station.braking_ms2)
         return end.neighbour == signal.section and metres(end.km, signal.km, signal.direction) < stop_m
