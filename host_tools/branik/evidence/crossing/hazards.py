@@ -52,7 +52,7 @@ def _holds(signal: str, value: object, at_s: float, until_s: float | None = None
     return {"signal": signal, "value": value, "at_s": at_s, "until_s": until_s}
 
 
-def _play(duration_s: float, site: Keys, *expect: Keys, **rows: list[Keys]) -> Keys:
+def _play(duration_s: float, site: Keys, *expect: Keys, **rows: object) -> Keys:
     return {"duration_s": duration_s, "site": site, "expect": list(expect), **rows}
 
 
