@@ -57,7 +57,10 @@ def demands(seen: Facts, visits: list[Visit]) -> Iterator[Span]:
     for row in seen.site.rail_side.dependent_signal:
         from_s = -math.inf if row.by == "route" else min([*doubts_s(seen, visits, row.approach), math.inf])
         if row.by != "block":
-            yield from widen(intersect(waiting.asked_for(seen, row), [(from_s, math.inf)]), 0, TOLD_S)
+            asked = widen(intersect(waiting.asked_for(seen, row), [(from_s, math.inf)]), 0, TOLD_S)
+            yield from asked
+            # Silence gives no road back.
+            yield from (span for span in widen(link_out(seen), 0, BOOT_S) if containing(asked, span[0]))
     for prolong in seen.commands("prolong"):
         ends_s = [
             off.done_s() for off in seen.commands("switch_off", "basic_state") if off.at_s > prolong.at_s

@@ -74,6 +74,13 @@ def test_a_route_that_is_heard_anew_turns_a_leaving_train_round(local, cuts, bro
     assert played.lights(1.05, 55).lights(70.1, 100).broken() == broken
 
 
+@pytest.mark.parametrize(("cut_s", "broken"), [(20, set()), (31, NEEDLESS)])
+def test_a_route_that_is_taken_back_without_a_link_keeps_the_road_until_that_is_heard(local, cut_s, broken):
+    route = [command("set_route", 10, "1.left"), command("release_route", 30, "1.left")]
+    played = local(signal("route"), command=route, fault=[fault("line_cut", "all", cut_s, 60)])
+    assert played.lights(10.1, 65).broken() == broken
+
+
 def test_a_train_at_a_signal_is_a_cause_while_the_link_is_down(local):
     played = local(signal("route"), PARKED, fault=[fault("line_cut", "all", 30)]).lights(30.2)
     assert played.broken() == set()
