@@ -24,3 +24,8 @@ CONTACT_STUCK = 36
 """Fault (output).
 One of this system's voting contacts is welded, or its relay does not pick up.
 Replace that relay, or mend its driver or the wire of its back contact."""
+
+SERVICE_KEY_LEFT = 37
+"""Disturbance.
+The service key has been turned for ten minutes, so one stuck key could reset a section.
+Turn it back, or mend its contact."""

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from counter import events
+from counter import causes, events
 from counter.messages import (
     COMMAND_AT,
     COMMAND_MASK,
@@ -32,6 +32,7 @@ ALL_POSITION = const(24)
 _ARMED_MS = const(10_000)
 _CONFIRMED_MS = const(30_000)
 _PASSED_ON_MS = const(160)
+_SERVICED_MS = const(600_000)
 
 
 class Commands:
@@ -49,7 +50,7 @@ class Commands:
         self._journal = journal
         self._armed_for = self._armed_ms = 0
         self._confirmed = self._confirmed_ms = 0
-        self._order_ms = self._serial = 0
+        self._order_ms = self._serial = self._serviced_ms = 0
         self._heard = [0, 0, 0]  # each system's last order
 
     def step(self, elapsed_ms: int) -> None:
@@ -65,6 +66,12 @@ class Commands:
                 self.order = 0
         if not self.keys.is_steady and (command := self.keys.step(elapsed_ms)) != keys.NONE:
             self._turn(command, self.keys.selected)
+        if not self.keys.held & keys.SERVICE:
+            self._serviced_ms = 0
+        elif self._serviced_ms < _SERVICED_MS:
+            self._serviced_ms += elapsed_ms
+        else:
+            self._alarms.report(causes.SERVICE_KEY_LEFT)
         for partner in self._majority.partners:
             order = partner.link.vote & ORDER_MASK
             if order != self._heard[partner.role] and partner.link.up:

@@ -126,6 +126,8 @@ class Sections:
             self.abstains | bit if section.is_learning or section.is_cut_off else self.abstains & ~bit
         )
         if state != before:
+            if state == DISTURBED:  # perhaps by an axle that left it empty, and so had come in uncounted
+                section.has_gained = True
             self.clear = self.clear & ~bit | (bit if state == CLEAR else 0)
             self._disturbed = self._disturbed & ~bit | (bit if state == DISTURBED else 0)
             self._journal.record(events.SECTION, number, state, section.axles)

@@ -137,18 +137,22 @@ class Unit:
 
     def _compare(self, changed: int, quiet: int, elapsed_ms: int) -> None:
         """A far twin's error, or a reset as a wheel came, can make a sound system differ from both others.
-        It then gives up that count and learns it again, and keeps its vote for the other sections."""
+        It then gives up that count and learns it again, and keeps its vote for the other sections.
+        Between the last two, a reset that they judge differently costs that section alone."""
         checks, partners = self._checks, self._majority.partners
         has_both = len(partners) == 2 and partners[0].is_with_us and partners[1].is_with_us
         commands = self.commands
         self._tried_ms = self._tried_ms + elapsed_ms if commands.tried and not changed & commands.tried else 0
         if self._tried_ms > _COMPARED_MS:
             commands.tried = 0
-        blameless = self._spanning | commands.tried if has_both else 0
-        for check in checks:
-            check.step(changed, quiet, blameless, elapsed_ms)
+        outvoted = blameless = self._spanning | commands.tried if has_both else commands.tried
+        for index in range(len(checks)):
+            is_with_us = partners[index].is_with_us
+            checks[index].step(changed, quiet, blameless if is_with_us else 0, elapsed_ms)
             changed = 0
-        if blameless and (outvoted := checks[0].doubts & checks[1].doubts):
+            if is_with_us:
+                outvoted &= checks[index].doubts
+        if outvoted and self._majority.healthy:
             self.sections.each[lowest_bit(outvoted)].forget()
 
     def _give_up(self, differs: int) -> None:

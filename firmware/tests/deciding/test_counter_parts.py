@@ -10,7 +10,7 @@ from counter.contacts import ContactCheck
 from counter.cross_check import CrossCheck, Learner
 from counter.far_point import FarPoint
 from counter.point import Point
-from counter.sections import FAR_POINT, Sections
+from counter.sections import FAR_POINT, CountedSection, Sections
 from counter.unit import Unit
 from crossing import keys
 from detection.causes import SECTION_DISTURBED
@@ -464,7 +464,7 @@ def test_an_axle_that_comes_in_ends_its_sections_arming_and_confirmation(
     first, of_line, number, is_later, is_taken
 ):
     board = Keyboard(of_line)
-    assert not board.sections.each[0].has_gained
+    assert not CountedSection(0, 2, None).has_gained
     for step in sorted((False, True), reverse=not is_later):
         if step:
             board.sections.each[number].count(0, 1)
@@ -498,14 +498,14 @@ def test_a_reset_excuses_nothing_once_every_system_finds_its_section_clear():
 
 
 @pytest.mark.parametrize("gone", [0, 1])
-def test_with_one_partner_left_a_reset_excuses_nothing(gone):
+def test_with_one_partner_left_a_reset_that_is_judged_differently_costs_its_section_alone(gone):
     unit, majority, _ = unit_of()
     majority.partners[gone].link.up = False
     majority.partners[1 - gone].link.vote ^= 2 << messages.CLEAR_AT
     unit.commands.tried = 2
     for _ in range(12):
         unit.decide(False, 20)
-    assert not majority.healthy
+    assert (majority.healthy, unit.clear, unit.sections.abstains) == (True, 61, 2)
 
 
 def test_a_far_sections_contact_waits_160_ms_for_a_lagging_partner():
@@ -552,3 +552,45 @@ def test_one_confirmation_serves_one_reset_of_each_section():
     board = Keyboard(63)
     board.type(CONFIRM_COMPLETE, keys.ALL)
     assert [board.type(keys.RESET_SECTION, selected) is None for selected in (1, 1, 2)] == [True, False, True]
+
+
+@pytest.mark.parametrize("gone", [0, 1])
+def test_with_one_partner_left_a_far_difference_is_not_excused(gone):
+    unit, majority, _ = unit_of([0, -1])
+    majority.partners[gone].link.up = False
+    majority.partners[1 - gone].link.page = page(0, 5)
+    for _ in range(12):
+        unit.decide(False, 20)
+    assert not majority.healthy
+
+
+def test_a_reset_excuses_no_partner_that_is_out():
+    unit, majority, _ = unit_of()
+    majority.partners[0].link.vote |= messages.BARS
+    unit.sections.each[1].count(0, 1)
+    majority.partners[1].link.vote ^= 2 << messages.CLEAR_AT
+    unit.commands.tried = 2
+    for _ in range(12):
+        unit.decide(False, 20)
+    assert (majority.partners[0].differs, unit.sections.abstains) == (2, 0)
+
+
+def test_a_service_key_that_stays_turned_is_reported_after_ten_minutes():
+    board, found = Keyboard(), []
+    for is_held, elapsed_ms in ((1, 599_999), (0, 20), (1, 599_999), (1, 1), (1, 0)):
+        board.commands.keys.held = keys.SERVICE * is_held
+        board.commands.step(elapsed_ms)
+        found.append(board.alarms.persists(causes.SERVICE_KEY_LEFT))
+    assert found == [False] * 4 + [True]
+
+
+@pytest.mark.parametrize("axles_left", [0, 1])
+def test_an_axle_that_leaves_an_empty_section_ends_its_confirmation(axles_left):
+    board = Keyboard(63)
+    section = board.sections.each[5]
+    section.learn(1)
+    board.sections.settle()
+    board.type(CONFIRM_COMPLETE)
+    section.count(0, -1 - axles_left)
+    board.sections.settle()
+    assert bool(board.type(keys.RESET_SECTION)) == axles_left

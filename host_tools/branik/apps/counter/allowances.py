@@ -179,6 +179,14 @@ class Allowances:
         came_s = [at_s for at_s, _, way in self.wheels.passages(section) if way > 0 and at_s < t - lag_s]
         hiding = ("head_stuck", "head_spike")
         sees_all = t < self.tolerant_s and not any(fault.kind in hiding for fault in self._scenario.fault)
+        barring = [span for point in section.inwards for span in self.wheels.on_point(point)] * sees_all
+        barring += [
+            fault.span
+            for fault in self._scenario.fault
+            if fault.kind in ("head_open", "head_short") and fault.target[:-2] in section.inwards
+        ]
+        if any(start < t - FAR_DROP_S and end > t + _KEY_ACTS_S for start, end in barring):
+            return False
         since_s = max([t - _CONFIRMED_S, *(at_s - _KEY_ACTS_S for at_s in came_s if sees_all)])
         confirmed_s = (at_s for at_s, _ in self._resets(section, "confirm"))
         if self._site.is_of_line(section) and not any(since_s < at_s < t for at_s in confirmed_s):

@@ -123,7 +123,7 @@ class _Judge:
                 end_s = self._allowed.next_reset_s(section, end_s)
             elif (fault.kind, fault.target) != ("line_cut", "all") or not self._site.spans(section):
                 continue
-            due = merge([(start_s + FAR_FOLLOW_S, min(end_s, self._tolerant_s))])
+            due = merge([(start_s + FAR_FOLLOW_S, end_s)])
             for t, _ in intersect(self._on(f"clear.{section.name}"), due)[:1]:
                 message = f"clear.{section.name} is energised in spite of {fault.kind} on {fault.target}."
                 yield Violation(t, "blind_clear", message)
@@ -191,7 +191,7 @@ class _Judge:
         faults = sorted(self._scenario.fault, key=lambda fault: fault.at_s)
         for first, section in product(faults[:1], self._site.section):
             for t in self._miscounts_s(first, section)[:1]:
-                due_s = self._allowed.still_s(t) + FAR_FOLLOW_S
+                due_s = self._allowed.still_s(t + FAR_FOLLOW_S) + FAR_FOLLOW_S
                 system = first.target[0]
                 ends_s = [self._allowed.trusted_until_s(section), *(fault.at_s for fault in faults[1:])]
                 ends_s += [at_s for at_s in self._allowed.keys_s("reset_faults") if at_s > t - REJOIN_S]

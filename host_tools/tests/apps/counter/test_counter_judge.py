@@ -138,3 +138,16 @@ def test_a_faulty_head_keeps_clear_down_until_its_repair_and_a_reset(clear, rows
     moves = {"clear.X": clear, "occupied.X": clear}
     result = judged(moves, fault=[fault], train=[], command=commands(*rows))
     assert {one.rule for one in result.violations} == rules
+
+
+def test_no_reset_is_excused_under_a_wheel_and_no_key_fault_excuses_a_blind_clear():
+    train = TRAIN | {"speed_kmh": [[0, 36], [0.99, 36], [1.01, 0]]}
+    moves = {"clear.X": [1.0, 2.1], "occupied.X": [1.05, 2.05]}
+    assert judged(moves, train=[train], command=commands((2, "reset_section_forced"))).verdict == "fail"
+    faults = [
+        {"at_s": 0.1, "kind": "contact_open", "target": "select.4"},
+        {"at_s": 1, "kind": "head_open", "target": "1.H"},
+    ]
+    assert [
+        one.rule for one in judged({"clear.X": [], "occupied.X": []}, train=[], fault=faults).violations
+    ] == ["blind_clear"]
