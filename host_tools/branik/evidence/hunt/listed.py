@@ -14,7 +14,7 @@ from branik.apps.crossing.judge.visits import Visit, find_visits
 from branik.apps.crossing.scenario import Scenario
 from branik.apps.interlocking.scenario import Scenario as StationScenario
 from branik.base.result import Violation
-from branik.base.spans import Span, containing, intersect, merge, subtract, widen
+from branik.base.spans import Span, containing, first_from, intersect, merge, subtract, widen
 from branik.base.systems import BUSES
 
 # What an unknown train can break.
@@ -67,6 +67,8 @@ def _of_trains(scenario: Scenario, violation: Violation) -> Iterator[str]:
         is_followed = any(other is not visit and other.track is visit.track for other in there)
         if "protected" in violation.message and (is_partly_outside or (is_uncounted and is_followed)):
             yield "Axles strike in behind a vehicle that was put on the track, or has reversed"
+        if visit.put_on and site.rail_side.dependent_signal and rule in _OF_A_TRAIN[:2]:
+            yield "A signal is clear for a vehicle that was put on the track before it"
         if "passed its signal at stop" in violation.message:
             yield from _overruns(scenario, visit, t)
         # The judge gives one lapse for a whole stay on the road, and may have excused its beginning.
@@ -98,7 +100,11 @@ def _overruns(scenario: Scenario, visit: Visit, t: float) -> Iterator[str]:
         beyond = visit.motion.over(*sorted((signal.position_m, 0)))
         if any(start + site.crawl_s(signal.run_m(site)) < t <= end + 1 for start, end in beyond):
             yield "A train stands beyond its signal, unseen, for longer than the safe wait"
-        if not signal.is_watched(site) and any(containing(beyond, at_s) for at_s in withdrawn_s):
+        ahead = (
+            own for own in visit.route.points if (own.position_m - signal.position_m) * signal.inward > 0
+        )
+        seen_s = min(first_from(visit.touches(point.position_m), 0) for point in ahead)
+        if any(containing(beyond, at_s) and at_s < seen_s for at_s in withdrawn_s):
             yield "A train has passed its signal at stop, unseen, when its route is taken back"
 
 
@@ -119,6 +125,12 @@ def _unknown(scenario: Scenario, visit: Visit, t: float) -> Iterator[str]:
     }
     if any(intersect(intersect(*dead[name]), passes[name]) for name in passes):
         yield "Both heads of a point are dead as a train passes"
+    for name, spans in passes.items():
+        spoilt = [
+            span for h in "HL" for span in _failed(scenario, ("head_spike", "head_stuck"), f"{name}.{h}")
+        ]
+        if any(containing(intersect(spoilt, spans), turned_s) for turned_s in visit.reversals_s()):
+            yield "A train reverses on a point at which a head is stuck, and is seen only at the next"
     still = subtract(stay, (span for spans in passes.values() for span in spans))
     timed_out = [span for span in still if span[1] - span[0] >= (scenario.site.auto_off_s or math.inf)]
     if intersect(timed_out, _failed(scenario, ("head_stuck",))):

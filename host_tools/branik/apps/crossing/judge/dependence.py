@@ -149,7 +149,9 @@ def signals_wait_for_the_warning(seen: Facts, visits: list[Visit]) -> Iterator[V
         owed = seen.wire(f"signal.{signal.approach}.proceed")
         if signal.by != "route":
             unasked = complement(widen(waiting.asked_for(seen, signal) + seen.rail_side_faults(), 0, BOOT_S))
-            held = (waiting.short_of(signal, visit) for visit in visits)
+            end = 0 if signal.inward > 0 else 3  # no signal holds a train that has struck in on a branch
+            main_line = (own for own in visits if own.route.points_m[end] == own.track.points_m[end])
+            held = (waiting.short_of(signal, visit) for visit in main_line)
             owed = intersect(owed, (span for span in held if containing(unasked, span[0] + TOLD_S)))
         for t, _ in seen.in_run(subtract(owed, warned))[:1]:
             had_s = invitations.lasted_s(shown, t)
