@@ -40,6 +40,7 @@ class Route:
         self.over: int = row["over"]  # all of those but the berth
         self._watched: int = row["watched"]  # its path, and the track that leads to its signal
         self._near: int = row["near"]  # where a shunting move is too near its signal to stop, or past it
+        self._far: int = row["far"]  # where one that has seen white has yet to pass something that it locks
         self.clear: int = row["clear"]
         self._track: int = row["track"]  # where its train stands when it has arrived
         self._stops_in: int = self._track | row["overlap"]  # it may slide past the signal
@@ -112,8 +113,10 @@ class Route:
         elif state == CANCELLED:
             if is_entered or self.may_hold_a_train(occupied):
                 self.enter(STOPPED)
-            elif not (self._count_down(elapsed_ms) and self._has_a_move(occupied, partner_waits)):
+            elif not self._has_a_move(occupied, partner_waits):
                 self.free()
+            elif not self._count_down(elapsed_ms):
+                self._end_cancellation(occupied)
         if self.state == ARRIVED and self._has_served(occupied):
             self.free()
 
@@ -166,6 +169,12 @@ class Route:
                 self.stands_short = 1  # it may yet draw up to the end of its track
             else:
                 self.free()
+
+    def _end_cancellation(self, occupied: int) -> None:
+        if occupied & self._far:  # it need not brake until it nears the signal
+            self.enter(STOPPED)
+        else:
+            self.free()
 
     def _has_a_move(self, occupied: int, partner_waits: int) -> int:
         """One that was near in time to pass the signal of this cancelled route.

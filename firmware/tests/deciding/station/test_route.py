@@ -19,7 +19,9 @@ LONG_TRACK = {"track": SECOND | TRACK, "track_at": 2, "arrives_at": 2}
 
 class Run(Route):
     def __init__(self, state=PROCEED, kind=aspects.ENTRY, **changes):
-        row = dict.fromkeys(("signal", "limited", "guards", "diverging", "turns_line", "may_part"), 0) | {
+        row = dict.fromkeys(
+            ("signal", "limited", "guards", "diverging", "turns_line", "may_part", "far"), 0
+        ) | {
             "path": [BERTH, FIRST, SECOND, TRACK],
             "run_ms": [0] * 4,
             "proved_at": 2,
@@ -161,7 +163,16 @@ def test_a_cancelled_route_stays_held_only_for_a_move_that_either_system_saw_in_
         route = cancelled(stood_ms)
         route.partner_waits = waits
         assert (route.after(599), route.waits()) == (CANCELLED, TRACK * (stood_ms == 160))
-        assert route.after(1) == state
+        assert (route.after(1), route.after(0)) == (CANCELLED, state)
+
+
+def test_a_cancelled_route_stays_locked_for_a_move_that_is_still_behind_what_it_locks():
+    for occupied, state in ((32, STOPPED), (BERTH, UNSET)):
+        route = Run(kind=aspects.SHUNT, near=BERTH | 32, far=32)
+        route.sees(32, elapsed_ms=160)
+        route.cancel()
+        route.sees(occupied)
+        assert (route.after(199), route.after(1)) == (CANCELLED, state)
 
 
 def test_a_cancelled_route_is_free_once_its_move_has_backed_out():

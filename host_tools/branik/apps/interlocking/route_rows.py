@@ -48,8 +48,8 @@ class RouteRows:
         found = [one.section for one in station.crossing]
         for crossing in station.crossing:
             for route in station.routes.routes.values():
-                if route.kind == "shunt" and route.crossings:
-                    path = [route.berth, *route.sections]
+                if route.kind == "shunt" and self._calls(route):
+                    path = [*reversed(route.approach), *route.sections]
                     found += self._unguarded(path[path.index(crossing.section) :], route.direction)
         return self.sections(found)
 
@@ -57,10 +57,11 @@ class RouteRows:
         """A move may run on by further shunting routes before it sets back."""
         found = list(self._station.sets_back_from(beyond_road, direction))
         if found == beyond_road:
+            last = beyond_road[-1]
             for route in self._station.routes.routes.values():
-                if (route.kind, route.direction, route.berth) == ("shunt", direction, beyond_road[-1]):
-                    onward = [*beyond_road, *route.sections]
-                    found += self._unguarded(onward, direction) if onward != beyond_road else []
+                if (route.kind, route.direction) == ("shunt", direction) and last in route.approach:
+                    up_to_it = reversed(route.approach[: route.approach.index(last)])
+                    found += self._unguarded([*beyond_road, *up_to_it, *route.sections], direction)
         return found
 
     def row(self, route: Route) -> dict[str, Any]:
@@ -94,6 +95,7 @@ class RouteRows:
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
             "near": self.sections(near),
+            "far": self.sections(self._far(route)),
             "watched": self.sections([*self._comes_over(route), *near, *path, *route.overlap]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
         }
@@ -116,14 +118,18 @@ class RouteRows:
                 one.berth for one in self._station.routes.routes.values() if one.end_signal == route.start
             )
 
+    def _far(self, route: Route) -> tuple[str, ...]:
+        """The track behind a shunting signal's section, if the route locks anything on it."""
+        station = self._station
+        locked = {*station.points, *(one.section for one in station.derailer)}
+        locked |= {one.section for one in station.crossing}
+        return route.approach[1:] if route.kind == "shunt" and locked.intersection(route.approach) else ()
+
     def _near(self, route: Route, stop_m: float) -> Iterator[str]:
         """The sections from which a shunting move may be unable to stop short of what its route locks."""
         if route.kind == "shunt":
-            station = self._station
-            layout, km = station.layout, station.signals[route.start].km
-            locked = {*station.points, *(one.section for one in station.derailer)}
-            locked |= {one.section for one in station.crossing}
-            yield from route.approach if locked.intersection(route.approach) else (route.berth,)
+            layout, km = self._station.layout, self._station.signals[route.start].km
+            yield from (route.berth, *self._far(route))
             for path in layout.paths(route.berth, OPPOSITE[route.direction]):
                 if len(path) > 1 and metres(layout.joint_km(*path[-2:]), km, route.direction) < stop_m:
                     yield path[-1]

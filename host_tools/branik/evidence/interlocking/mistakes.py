@@ -170,6 +170,12 @@ MISTAKES = OF_0_1 | {
     "a cancelled shunting route frees a point behind its signal": Mistake(
         "point_moved", ("route", 'row["near"]', 'row["near"] & self.path[0]')
     ),
+    "the clock frees a point ahead of a move that draws up to its signal": Mistake(
+        "point_moved", ("route", 'row["far"]', "0")
+    ),
+    "the road behind a shunting signal opens for the move to set back over": Mistake(
+        "crossing", ("road", 'table["road_sections"]', "self._own")
+    ),
     "a dip passes for the head at a derailer": Mistake("point_moved", _HEAD_ALONE),
     "routes that face each other within a track do not conflict": Mistake("paths_meet", _NO_CONFLICTS),
     "a reset does not wait for a slow shunting move": Mistake(

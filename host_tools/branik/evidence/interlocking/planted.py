@@ -78,6 +78,8 @@ PLANTS = {
     "a dip and wagons pass for a shunting move": _case("dip-wagons"),
     "a timed release does not wait for a slow shunting move": _case("release-beats-cancel"),
     "a cancelled shunting route frees a point behind its signal": _case("midpoint-shunt-cancel"),
+    "the clock frees a point ahead of a move that draws up to its signal": _case("midpoint-draws-up"),
+    "the road behind a shunting signal opens for the move to set back over": _case("road-behind-signal"),
     "a dip passes for the head at a derailer": _case("dip-derailer"),
     "routes that face each other within a track do not conflict": _case("exit-against-shunt"),
     "a reset does not wait for a slow shunting move": _case("reset-slow-shunt"),

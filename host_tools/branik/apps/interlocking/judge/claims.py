@@ -77,6 +77,7 @@ class Claims:
             self._entered[train] = move
             if move.what == "enters":
                 self._see_movement(train, move.where)
+                self._see_road_behind_signal(move)
             for (own, _), claim in self.held.items():
                 if own == train and move.where in claim.before:
                     claim.before.remove(move.where)
@@ -164,7 +165,7 @@ class Claims:
         self.held = {
             key: claim
             for key, claim in self.held.items()
-            if claim.until_s > scene.t and (claim.sections or claim.overlap)
+            if (claim.until_s > scene.t or self._is_drawing_up(claim)) and (claim.sections or claim.overlap)
         }
         self.at_road = {
             train: sections
@@ -179,6 +180,11 @@ class Claims:
                 if is_new and not isinstance(ahead, Signal):
                     claim.before = self._track_up_to(signal, *ahead)
                 signal = claim.end if scene.aspect(signal) in PROCEED else None
+
+    def _is_drawing_up(self, claim: Claim) -> bool:
+        """A shunting move need not brake until it nears its signal, whatever that shows by then."""
+        has_points_ahead = bool(self._scene.station.points.keys() & claim.before)
+        return claim.signal.kind == "shunt" and has_points_ahead and not claim.is_timed
 
     def _track_up_to(self, signal: Signal, section: str, direction: Direction) -> list[str]:
         """Nothing for a train that is still on its way in, since its entry answers for that."""
@@ -234,6 +240,14 @@ class Claims:
             claim.stops_by_s = min(claim.stops_by_s, scene.t + station.times.overlap_release_s - DROP_S)
             if claim.end and claim.stops_by_s > scene.t:
                 claim.overlap.append(section)
+
+    def _see_road_behind_signal(self, move: Move) -> None:
+        station = self._scene.station
+        if move.is_shunting and any(one.section == move.where for one in station.crossing):
+            for signal in self._scene.cleared.values():
+                leads_on = signal.kind == "shunt" and SIGN[signal.direction] == move.sign
+                if leads_on and move.where in station.approach_to(signal):
+                    self._crossed[move.train] = move.sign
 
     def _see_movement(self, train: str, section: str) -> None:
         """A clock takes a train to have stopped only while it enters and leaves no section."""

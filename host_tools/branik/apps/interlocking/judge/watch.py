@@ -249,7 +249,7 @@ class Watch:
             if scene.now[f"road.{crossing.name}"] == "open":
                 opens = f"The road at {crossing.name} opens"
                 for claim in self._claims.held.values():
-                    if crossing.section in claim.sections and claim.has_road:
+                    if crossing.section in (*claim.before, *claim.sections) and claim.has_road:
                         yield Danger("crossing", f"{opens} ahead of {claim.holder}.")
                 # An order cannot reach the crossing while its link or the pair has failed.
                 sent_s = max(
