@@ -50,7 +50,8 @@ class StationLink:
         """`order` is 0 while the line is down."""
         crossing = self._crossing
         commands = crossing.commands
-        asks = order >> messages.ASKS_AT & 255
+        routes = order >> messages.ASKS_AT & 255
+        asks = 0 if order & messages.HOLDS_ONLY else routes
         if order != self._order:
             self._order = order
             self._is_interlocked |= order & messages.ROUTES_CLOSE
@@ -70,7 +71,7 @@ class StationLink:
             self._prolong()
         if self._partner_asked_ms > 0:
             self._partner_asked_ms -= elapsed_ms
-        crossing.is_asked = asks & self._routes != 0 or commands.prolonged or commands.is_kept_closed
+        crossing.is_asked = routes & self._routes != 0 or commands.prolonged or commands.is_kept_closed
         crossing.partner_is_asked = self._partner_asked_ms > 0
         self._watch_sections(elapsed_ms)
 
@@ -85,7 +86,8 @@ class StationLink:
         if page != NO_PAGE:
             self._crossing.commands.is_kept_closed = False
         elif self._command != NO_PAGE:  # the line has just been lost
-            self._crossing.commands.is_kept_closed = bool(self._is_interlocked or self.asks & self._routes)
+            routes = self._order >> messages.ASKS_AT & self._routes
+            self._crossing.commands.is_kept_closed = bool(self._is_interlocked or routes)
         self._command = page
         command = (page >> messages.COMMAND_AT & messages.COMMAND_MASK) - 1
         if not is_new or page == NO_PAGE or command == keys.NONE:

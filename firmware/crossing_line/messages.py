@@ -15,6 +15,7 @@ AT_STOP_AT, _ = ORDER.number("at_stop", 8)
 ASKS_AT, _ = ORDER.number("asks", 8)
 OCCUPIED_AT, _ = ORDER.number("occupied", 8)  # the block's contact, which pauses the automatic switch-off
 CONTACTS_AGREE = ORDER.flag("contacts_agree")  # a signal says both stop and proceed, or neither
+HOLDS_ONLY = ORDER.flag("holds_only")  # a failed panel's routes keep the road, and ask no release
 ROUTES_CLOSE = ORDER.flag("routes_close")  # from an interlocking, which holds the road by asking
 
 # Acts once, when it appears. The numbers are `crossing.keys`' plus one.

@@ -78,6 +78,8 @@ class Signals:
         self.order |= self._asks << messages.ASKS_AT  # a fault must not give the road back
         if healthy:
             self.order |= self._at_stop << messages.AT_STOP_AT | self._occupied << messages.OCCUPIED_AT
+        elif self._asks:
+            self.order |= messages.HOLDS_ONLY
         if (state := asks | self.released << 8 | self._at_stop << 16) != self._recorded:
             self._recorded = state
             self._journal.record(events.SIGNALS, asks, self.released, self._at_stop)

@@ -296,7 +296,7 @@ def test_stop_and_proceed_contacts_that_agree_for_300_ms_are_a_fault_which_the_c
     desk.run(1, 1)
     assert (raised(desk.a.alarms), desk.a.panel.signals.order) == (
         {causes.SIGNAL_CONTACTS: 7},
-        messages.CONTACTS_AGREE | 1 << messages.ASKS_AT,
+        messages.CONTACTS_AGREE | messages.HOLDS_ONLY | 1 << messages.ASKS_AT,
     )
 
 
@@ -326,7 +326,10 @@ def test_a_panel_in_a_fault_releases_nothing_and_tells_the_crossing_only_of_its_
     desk = releasing()
     desk.b.alarms.report(causes.INPUTS_DIFFER)
     desk.run()
-    assert (desk.released(), desk.a.panel.signals.order) == (0, FITTED << messages.ASKS_AT)
+    assert (desk.released(), desk.a.panel.signals.order) == (
+        0,
+        messages.HOLDS_ONLY | FITTED << messages.ASKS_AT,
+    )
     assert desk.a.journal.of(events.SIGNALS)[-1] == (0, 0, FITTED)
 
 

@@ -398,6 +398,13 @@ def test_an_interlocking_is_told_that_the_road_is_not_closed_until_the_whole_war
     assert (station.run(200), station.word & messages.BARRIERS_UP) == ([CLOSED, CLOSED], messages.BARRIERS_UP)
 
 
+def test_a_failed_panels_route_keeps_the_road_closed_and_gets_no_release():
+    station = Station("route")
+    station.say(asks=LEFT)
+    station.order |= messages.HOLDS_ONLY
+    assert (station.run(300), station.released(), station.end.asks) == ([CLOSED, CLOSED], 0, 0)
+
+
 def test_a_lost_line_to_an_interlocking_closes_the_road_since_a_train_may_be_called_on():
     station = Station("route")
     station.press(keys.NONE)
