@@ -61,6 +61,8 @@ def _of_trains(scenario: Scenario, violation: Violation) -> Iterator[str]:
     if "with no train that had struck in" in violation.message and _counts_a_false_axle(scenario, visits, t):
         yield "A head's failure counts an axle in, or keeps one from being counted out"
     there = [visit for visit in visits if t <= visit.end_s + 1 and rule in _OF_A_TRAIN]
+    if any(own.put_on and own is not visit and own.track is visit.track for own in visits for visit in there):
+        yield "A vehicle that was put on the track uses up the count of a train"
     for visit in there:
         is_uncounted = visit.put_on or any(turned_s < t for turned_s in visit.reversals_s())
         is_partly_outside = visit.put_on and max(map(abs, visit.motion.extent_m(0))) > visit.track.points_m[3]
@@ -69,6 +71,17 @@ def _of_trains(scenario: Scenario, violation: Violation) -> Iterator[str]:
             yield "Axles strike in behind a vehicle that was put on the track, or has reversed"
         if visit.put_on and site.rail_side.dependent_signal and rule in _OF_A_TRAIN[:2]:
             yield "A signal is clear for a vehicle that was put on the track before it"
+        crossed_s = first_from(visit.on_road(), 0)
+        blocks = (
+            key for key in scenario.command if key.do in ("block", "panel_block") and key.at_s < crossed_s
+        )
+        is_back = any(crossed_s < turned_s < t for turned_s in visit.reversals_s())
+        if (
+            site.hold_until_clear
+            and is_back
+            and any(key.target in ("all", visit.track.name, visit.approach(t)) for key in blocks)
+        ):
+            yield "A train comes back through an approach that was blocked before it crossed into it"
         if "passed its signal at stop" in violation.message:
             yield from _overruns(scenario, visit, t)
         # The judge gives one lapse for a whole stay on the road, and may have excused its beginning.

@@ -1,6 +1,5 @@
 """What drivers are told: an approach shows protected only while that is true."""
 
-import math
 from collections.abc import Iterator
 
 from branik.apps.crossing.judge.cause import Cause
@@ -8,12 +7,11 @@ from branik.apps.crossing.judge.causes import must_be_down
 from branik.apps.crossing.judge.facts import Facts
 from branik.apps.crossing.judge.invitations import told_to_stop
 from branik.apps.crossing.judge.visits import Visit
-from branik.apps.crossing.judge.waiting import asked_for
 from branik.apps.crossing.planning import LEAST_DELAYED_KMH, delay_s
 from branik.apps.crossing.site import Track
 from branik.base.recording import RIG_POLL_S
 from branik.base.result import Violation
-from branik.base.spans import Span, complement, first_from, intersect, merge, subtract, widen
+from branik.base.spans import Span, complement, first_from, intersect, subtract, widen
 
 DROP_S = 0.2  # for `protected` to drop once it is no longer true
 SPEED_WAIT_S = 0.4  # for a valid speed after the first damped head
@@ -47,11 +45,9 @@ def protected_is_true(seen: Facts, visits: list[Visit], causes: list[Cause]) -> 
 
 
 def _let_go(seen: Facts, visits: list[Visit], track: Track, side: str) -> Iterator[Span]:
-    """From when a train is in this approach while its signal is clear, or asks and is not proved at stop."""
-    if signal := seen.dependent_signal(f"{track.name}.{side}"):
-        failed = seen.injected("panel_fault", "block_part_lost", "signal_contacts_agree")
-        unproved = intersect(asked_for(seen, signal), [(start, math.inf) for start, _ in failed])
-        clear = merge(seen.wire(f"signal.{track.name}.{side}.proceed") + unproved)
+    """From when a train is in this approach while its signal is clear."""
+    if seen.dependent_signal(f"{track.name}.{side}"):
+        clear = seen.wire(f"signal.{track.name}.{side}.proceed")
         for visit in (visit for visit in visits if visit.track is track):
             for start, _ in intersect(clear, visit.in_approach(side))[:1]:
                 yield start - RELEASE_S, visit.end_s
@@ -59,8 +55,9 @@ def _let_go(seen: Facts, visits: list[Visit], track: Track, side: str) -> Iterat
 
 def _obstructed(seen: Facts) -> list[Span]:
     """When an obstacle is shut in, or keeps a pair from starting down after its pre-ring."""
-    due = seen.when("barriers", "down")
-    for pair in (pair for pair in seen.site.barrier_pairs() if pair.waits_for_obstacle):
+    waiting = [pair for pair in seen.site.barrier_pairs() if pair.waits_for_obstacle]
+    due = seen.when("barriers", "down") if waiting else []  # without a detector its contact is not read
+    for pair in waiting:
         let_go = complement(seen.held_up(pair))
         due += [
             (start + pair.pre_ring_s + DROP_S, min(end, first_from(let_go, start))) for start, end in seen.lit

@@ -90,18 +90,6 @@ def test_a_signal_owes_no_warning_to_a_train_from_a_branch(local, via, broken):
     assert played.signal((3, 200)).lights(2.1).broken() == broken
 
 
-@pytest.mark.parametrize(("kind", "is_false"), [("signal_contacts_agree", False), ("line_cut", True)])
-def test_a_signal_that_asks_and_is_not_proved_at_stop_may_have_let_its_train_go(local, kind, is_false):
-    failure = fault(kind, "1.left" if kind != "line_cut" else "A.1", 5, 5.1)
-    played = local(
-        signal("route"),
-        train(legs((36, 9), (0, 999)), -300),
-        fault=[failure],
-        command=[command("set_route", 2, "1.left")],
-    )
-    assert ("protected" in played.lights(2.1).on("protected.1.left", 60).broken()) == is_false
-
-
 def test_a_train_at_a_signal_is_a_cause_while_the_link_is_down(local):
     played = local(signal("route"), PARKED, fault=[fault("line_cut", "all", 30)]).lights(30.2)
     assert played.broken() == set()

@@ -149,6 +149,17 @@ def test_an_obstacle_excuses_only_while_it_is_there(run, let_go_s, is_lapse):
     assert has_lapse(played.lights(80).barriers(let_go_s)) == is_lapse
 
 
+@pytest.mark.parametrize(("holds", "is_false"), [("none", False), ("all", True)])
+def test_an_obstacles_contact_counts_only_where_the_site_has_a_detector(run, holds, is_false):
+    keys, contact = (
+        {"barriers": BARRIERS | {"obstacle_holds": holds}},
+        fault("contact_open", "road_clear", 40),
+    )
+    played = run(duration_s=50, site_keys=keys, train=[train(36, -1300)], fault=[contact]).close(5)
+    messages = [own.message for own in played.on("protected.1.left", 35).result().violations]
+    assert any("with an obstacle" in message for message in messages) == is_false
+
+
 def test_an_obstacle_does_not_excuse_barriers_that_rise_under_a_train(run):
     keys = {"barriers": BARRIERS | {"obstacle_holds": "all"}}
     played = run(
