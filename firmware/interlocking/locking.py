@@ -5,7 +5,7 @@ from micropython import const
 from interlocking import aspects, refusals
 from interlocking.block_word import INWARD, REQUEST
 from interlocking.refusals import naming
-from interlocking.route import ARRIVED, CALLING_ON, CANCELLED, PROCEED, RELEASING, STOPPED, TURNING
+from interlocking.route import ARRIVED, CALLING_ON, CANCELLED, OPPOSED, PROCEED, RELEASING, STOPPED, TURNING
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ def _refusal_of_line(route: "Route", forced: bool) -> int:
 def _still_meet(route: "Route", other: "Route") -> int:
     """A conflict of the table ends once the other's train has released all that the two share."""
     stage = other.stage()
-    if not stage:
+    if not stage or (other.meets_vehicles and route.conflicts[other.number] == OPPOSED):
         return True
     flanks = route.guards >> other.signal.number | other.guards >> route.signal.number
     return (

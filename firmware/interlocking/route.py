@@ -21,6 +21,8 @@ ARRIVED = const(5)  # only its track and its overlap are still held
 CANCELLED = const(6)  # but a shunting move may be past the signal, and not yet out of the berth
 TURNING = const(7)  # an exit that waits for the line's direction, and has promised nothing
 
+OPPOSED = const(2)  # a conflict with a route that leads against the track before its signal
+
 _SKEW_MS = const(160)  # more than lies between the two systems' carrying out an order
 _AGREED_MS = const(600)  # by then each has heard what the other has latched
 
@@ -52,7 +54,7 @@ class Route:
         self.barred_by: int = row["barred_by"]  # all the track that its train may run on
         self.guards: int = row["guards"]  # signals that protect its flank
         self.diverging: int = row["diverging"]  # of its machines; it needs the others straight
-        self.conflicts = bytes(row["conflicts"])
+        self.conflicts = bytes(row["conflicts"])  # for each route: 0, 1, or OPPOSED
         # What it still holds, by the number of sections released; and last, its track alone.
         self.sections: list[int] = row["sections"]
         self.machines: list[int] = row["machines"]
@@ -82,6 +84,7 @@ class Route:
         self.stands_short = 0  # its train is taken to have stopped, with clear track still ahead of it
         self._taken_ms = 0  # for how long a move has been near, up to a cancellation
         self.is_turning = False  # from TURNING until the direction has come, even if it is stopped meanwhile
+        self.meets_vehicles = 0  # its signal has let a move in towards occupied track
         self._is_in_berth = False
         self.was_taken = False  # a train has stood before its signal, and may have passed it at any aspect
 
@@ -143,6 +146,8 @@ class Route:
         )
 
     def _watch_signal(self, occupied: int, elapsed_ms: int) -> None:
+        if self.shown:
+            self.meets_vehicles |= occupied & self._track
         if occupied & self.path[0]:
             self.was_taken = self._is_in_berth = True
         elif self._is_in_berth:

@@ -246,3 +246,17 @@ def test_an_exits_timed_release_starts_afresh_as_its_train_comes_towards_the_sig
     yard.run(1, 5000)
     yard.occupy(section)
     assert yard.route("D1-E").left_ms == 10_000
+
+
+@pytest.mark.parametrize(("waiting", "refusal"), [(["T1b"], "conflict"), ([], "")])
+def test_an_exit_waits_for_a_train_that_runs_in_towards_another_but_not_for_its_own(waiting, refusal):
+    yard = Yard("brijeg")
+    yard.occupy("PA", *waiting)
+    yard.do("set_route", "A-T1b")
+    if waiting:
+        yard.do("call_on", "A")
+    yard.drive("PA", "EA", "1", "T1a", section_ms=20_000)
+    yard.run(1, 20_000)
+    yard.do("set_route", "C2-DOL")
+    yard.do("cancel_route", "C2-DOL")
+    assert (yard.route("A-T1b").state, yard.refusal("set_route", "C1-DOL")) == (ARRIVED, refusal)

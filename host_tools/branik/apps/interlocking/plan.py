@@ -167,7 +167,8 @@ class Plan(Table):
     def track_behind(self, signal: Signal) -> tuple[str, ...]:
         """Its approach, and on over any points to the far end of an exit's track, if it has just one."""
         approach = self.approach_to(signal)
-        if any(self.exit_signal_in(name, signal.direction) for name in approach):
+        ahead = self.layout.plain_run(signal.section, signal.direction) if signal.kind == "shunt" else []
+        if any(self.exit_signal_in(name, signal.direction) for name in (*approach, *ahead)):
             ways = list(self._ways_to_far_end(approach, signal.direction))
             if len(ways) == 1:
                 return ways[0] or approach

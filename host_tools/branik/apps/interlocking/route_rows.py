@@ -90,7 +90,7 @@ class RouteRows:
             "barred_by": self.sections([*self._waits_in(route), *path, *route.overlap]),
             "guards": mask(numbers.signals, route.flank_signals),
             "diverging": self.machines(name for name, way in route.all_points.items() if way == "diverging"),
-            "conflicts": [int(name in station.routes.conflicts[route.name]) for name in numbers.routes],
+            "conflicts": [self._conflict(route, station.routes.routes[name]) for name in numbers.routes],
             "sections": [sections for sections, _, _ in stages],
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
@@ -104,6 +104,11 @@ class RouteRows:
         if route.line:
             row["line"] = numbers.lines.index(route.line)
         return row
+
+    def _conflict(self, route: Route, other: Route) -> int:
+        """0 for none, and 2 if the other's move may meet a train that starts on this route's signal."""
+        is_opposed = route.direction != other.direction and not set(route.approach).isdisjoint(other.sections)
+        return (other.name in self._station.routes.conflicts[route.name]) * (1 + is_opposed)
 
     def _waits_in(self, route: Route) -> tuple[str, ...]:
         """Where its train may stand before the signal. On the line, the block answers for it."""

@@ -176,6 +176,10 @@ MISTAKES = OF_0_1 | {
     "the road behind a shunting signal opens for the move to set back over": Mistake(
         "crossing", ("road", 'table["road_sections"]', "self._own")
     ),
+    "an exit clears against a train that is called on": Mistake(
+        "paths_meet", ("locking", "other.meets_vehicles and", "False and")
+    ),
+    "a shunting route locks no point behind its signal": Mistake("point_moved", _NO_MACHINES),
     "a dip passes for the head at a derailer": Mistake("point_moved", _HEAD_ALONE),
     "routes that face each other within a track do not conflict": Mistake("paths_meet", _NO_CONFLICTS),
     "a reset does not wait for a slow shunting move": Mistake(

@@ -80,6 +80,8 @@ PLANTS = {
     "a cancelled shunting route frees a point behind its signal": _case("midpoint-shunt-cancel"),
     "the clock frees a point ahead of a move that draws up to its signal": _case("midpoint-draws-up"),
     "the road behind a shunting signal opens for the move to set back over": _case("road-behind-signal"),
+    "an exit clears against a train that is called on": _case("exit-against-call-on"),
+    "a shunting route locks no point behind its signal": _case("midpoint-shunt-cancel"),
     "a dip passes for the head at a derailer": _case("dip-derailer"),
     "routes that face each other within a track do not conflict": _case("exit-against-shunt"),
     "a reset does not wait for a slow shunting move": _case("reset-slow-shunt"),

@@ -364,6 +364,18 @@ def test_a_point_that_an_exit_needs_behind_its_signal_does_not_protect_its_flank
     assert (route.derailers, "SP" in route.clear) == ({"I": "off"}, True)
 
 
+def test_a_shunting_signal_before_its_tracks_exit_signal_locks_the_points_behind_it(changed):
+    last = {"name": "T1c", "km": [1.0, 1.06], "down": "T1b", "up": "2"}
+    moved = {
+        "T1b": {"km": [0.9, 1.0], "up": "T1c"},
+        "2": {"straight": "T1c"},
+        "1V": {"km": 0.995},
+        "D1": {"section": "T1c"},
+    }
+    station = changed(load_station(CASES / "site-midpoint.toml"), moved, add={"section": [last]})
+    assert station.routes.routes["1V-EB"].flank_points == {"4": S}
+
+
 def test_check_warns_of_an_entry_signal_whose_section_ends_within_the_overlap():
     assert "section PA ends 10 m beyond entry signal A" in str(concerns(LIPA))
     assert "beyond entry signal" not in str(concerns(DJAKOVO))

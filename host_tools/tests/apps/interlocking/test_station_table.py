@@ -64,7 +64,7 @@ def test_the_two_stations_of_a_line_take_opposite_ends_of_its_link():
 def test_the_table_keeps_every_conflict_and_invents_none():
     numbers, rows = Numbering(DJAKOVO), station_table(DJAKOVO)["routes"]
     for (one, name), (other, its_name) in permutations(enumerate(numbers.routes), 2):
-        assert rows[one]["conflicts"][other] == (its_name in DJAKOVO.routes.conflicts[name])
+        assert bool(rows[one]["conflicts"][other]) == (its_name in DJAKOVO.routes.conflicts[name])
 
 
 def test_a_station_that_the_board_cannot_take_is_refused_with_the_limit(tmp_path):

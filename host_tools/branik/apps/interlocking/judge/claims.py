@@ -1,6 +1,7 @@
 """Which track belongs to which train: all that it has been signalled over, until it has entered it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from branik.apps.interlocking.elements import OPPOSITE, SIGN, Direction, Signal, metres
@@ -117,16 +118,32 @@ class Claims:
         for claim in self._taken_back(signal.name, until_s):
             if not claim.has_left_berth:
                 claim.until_s = min(claim.until_s, until_s)
+        for claim in self._behind(signal, from_s):
+            claim.until_s = until_s
+            if claim.before:
+                self.held.setdefault((claim.holder, signal.name), claim)
+            elif self._is_near(self._entered[claim.holder], signal):
+                self._too_near[claim.holder, signal.name] = claim
+
+    def drawing_up(self) -> Iterator[Claim]:
+        """Shunting moves that run over points on the word of a white signal further on."""
+        scene = self._scene
+        for signal in scene.cleared.values():
+            if signal.kind == "shunt" and signal.name not in self.used:
+                yield from (claim for claim in self._behind(signal, scene.t) if claim.before)
+
+    def _behind(self, signal: Signal, by_s: float) -> Iterator[Claim]:
+        """Shunting moves that face its way. `before` is kept where points of an exit's track lie between."""
+        station, way = self._scene.station, signal.direction
+        has_exit = any(station.exit_signal_in(name, way) for name in station.layout.track(signal.section))
         for train, move in self._entered.items():
-            if not move.is_shunting or move.sign != SIGN[signal.direction] or move.t > from_s - DROP_S:
-                continue
-            claim = claim_from(self._scene, signal, train)
-            claim.since_s, claim.until_s = move.t, until_s
-            claim.before = self._track_up_to(signal, move.where, signal.direction)
-            if signal.section in claim.before and self._scene.station.points.keys() & claim.before:
-                self.held.setdefault((train, signal.name), claim)  # it runs over points on the signal's word
-            elif self._is_near(move, signal):
-                claim.before, self._too_near[train, signal.name] = [], claim
+            if move.is_shunting and move.sign == SIGN[way] and move.t <= by_s - DROP_S:
+                claim = claim_from(self._scene, signal, train)
+                before = self._track_up_to(signal, move.where, way)
+                if has_exit and signal.section in before and station.points.keys() & before:
+                    claim.before = before
+                claim.since_s = move.t
+                yield claim
 
     def _run_up_s(self, signal: Signal) -> float:
         end = self._scene.rails.way_out(signal.section, signal.direction)

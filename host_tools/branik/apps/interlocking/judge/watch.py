@@ -169,7 +169,7 @@ class Watch:
             if scene.t > due_s:
                 self._fail("barred", f"{begins} while section {section} is barred.")
         derailer = next((one for one in scene.station.derailer if one.name == name), None)
-        for claim in self._all_claims():
+        for claim in (*self._all_claims(), *self._claims.drawing_up()):
             ahead = [*claim.before, *claim.sections, *claim.overlap]
             if section in ahead and (
                 not derailer
@@ -273,9 +273,9 @@ class Watch:
 def _shared(one: Claim, other: Claim) -> str | None:
     """An overlap is also the way of the signal that it lies beyond."""
     for first, second in ((one, other), (other, one)):
-        is_opposed = first.signal.direction != second.signal.direction and not second.has_left_berth
-        if is_opposed and second.signal.section in first.before:
-            return second.signal.section
+        is_opposed = first.signal.direction != second.signal.direction
+        if is_opposed and second.sections and (head := second.way[-len(second.sections) - 1]) in first.before:
+            return head
         overlap = [] if first.end is second.signal else first.overlap
         for name in (*first.sections, *overlap):
             if name in second.sections:
