@@ -146,7 +146,7 @@ FLAWS = {
     ),
     "sent-back-inside-signal": _flaw(
         "The run from a signal counts as warning for a train that stands beyond it",
-        ("crossing.dependence", "approach.may_stand_past_signal() and not sequence.has_warned", "False"),
+        ("crossing.dependence", "approach.may_stand_past_signal()", "False"),
     ),
     "restart-forgets-held-train": _flaw(
         "After a reset from the panel, a signal clears for a forgotten train with the road open",
