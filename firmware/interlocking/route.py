@@ -21,7 +21,7 @@ ARRIVED = const(5)  # only its track and its overlap are still held
 CANCELLED = const(6)  # but a shunting move may be past the signal, and not yet out of the berth
 TURNING = const(7)  # an exit that waits for the line's direction, and has promised nothing
 
-OPPOSED = const(2)  # a conflict with a route that leads against the track before its signal
+OPPOSED = const(2)  # an exit's conflict with a route that leads against the track before its signal
 
 _SKEW_MS = const(160)  # more than lies between the two systems' carrying out an order
 _AGREED_MS = const(600)  # by then each has heard what the other has latched
@@ -43,6 +43,7 @@ class Route:
         self._watched: int = row["watched"]  # its path, and the track that leads to its signal
         self._near: int = row["near"]  # where a shunting move is too near its signal to stop, or past it
         self._far: int = row["far"]  # where one that has seen white has yet to pass something that it locks
+        self._faces: int = row["faces"]  # where a train could start against it on an exit signal
         self.clear: int = row["clear"]
         self._track: int = row["track"]  # where its train stands when it has arrived
         self._stops_in: int = self._track | row["overlap"]  # it may slide past the signal
@@ -84,7 +85,7 @@ class Route:
         self.stands_short = 0  # its train is taken to have stopped, with clear track still ahead of it
         self._taken_ms = 0  # for how long a move has been near, up to a cancellation
         self.is_turning = False  # from TURNING until the direction has come, even if it is stopped meanwhile
-        self.meets_vehicles = 0  # its signal has let a move in towards occupied track
+        self.meets_vehicles = 0  # its signal has let a move in towards such a train
         self._is_in_berth = False
         self.was_taken = False  # a train has stood before its signal, and may have passed it at any aspect
 
@@ -99,6 +100,8 @@ class Route:
         passage = self.passage
         state = self.state
         head = passage.head
+        if self.shown:
+            self.meets_vehicles |= occupied & ~changed & self._faces
         self._watch_signal(occupied, elapsed_ms)
         if state == CALLING_ON and head:
             passage.is_shared = True
@@ -146,8 +149,6 @@ class Route:
         )
 
     def _watch_signal(self, occupied: int, elapsed_ms: int) -> None:
-        if self.shown:
-            self.meets_vehicles |= occupied & self._track
         if occupied & self.path[0]:
             self.was_taken = self._is_in_berth = True
         elif self._is_in_berth:
@@ -192,4 +193,6 @@ class Route:
 
     def _has_served(self, occupied: int) -> int:
         """Nothing that it holds lies ahead of its train."""
+        if self.meets_vehicles:  # only the clock can tell that its move has stopped
+            return False
         return not occupied & self._to_leave and occupied & self._overlap_end == self._overlap_end

@@ -260,3 +260,15 @@ def test_an_exit_waits_for_a_train_that_runs_in_towards_another_but_not_for_its_
     yard.do("set_route", "C2-DOL")
     yard.do("cancel_route", "C2-DOL")
     assert (yard.route("A-T1b").state, yard.refusal("set_route", "C1-DOL")) == (ARRIVED, refusal)
+
+
+def test_an_exit_waits_for_a_move_that_ends_short_of_its_train():
+    yard = Yard("brijeg")
+    yard.occupy("EA", "T1b")
+    yard.do("set_route", "1V-T1a")
+    yard.drive("EA", "1", "T1a", section_ms=20_000)
+    yard.run(1, 20_000)
+    yard.run(1, 30_000)
+    assert yard.refusal("set_route", "C1-DOL") == "conflict"
+    yard.run(1, 60_000)
+    assert yard.refusal("set_route", "C1-DOL") == ""

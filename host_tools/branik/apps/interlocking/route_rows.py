@@ -20,6 +20,12 @@ _SAMPLING_MS = 80  # by which two readings can shorten a section's time
 _PROOF_MS = 1000  # track circuits that lose their supply all drop within this
 
 
+def _is_opposed(route: Route, other: Route) -> bool:
+    """Whether the other's move may meet a train that starts on this exit. Shunting moves meet on sight."""
+    is_against = route.kind == "exit" and route.direction != other.direction
+    return is_against and not set(route.approach).isdisjoint(other.sections)
+
+
 class RouteRows:
     def __init__(self, station: Station, numbers: Numbering) -> None:
         self._station, self._numbers = station, numbers
@@ -95,6 +101,7 @@ class RouteRows:
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
             "near": self.sections(near),
+            "faces": self.sections(self._faces(route)),
             "far": self.sections(self._far(route)),
             "watched": self.sections([*self._comes_over(route), *near, *path, *route.overlap]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
@@ -106,9 +113,12 @@ class RouteRows:
         return row
 
     def _conflict(self, route: Route, other: Route) -> int:
-        """0 for none, and 2 if the other's move may meet a train that starts on this route's signal."""
-        is_opposed = route.direction != other.direction and not set(route.approach).isdisjoint(other.sections)
-        return (other.name in self._station.routes.conflicts[route.name]) * (1 + is_opposed)
+        """0 for none, and 2 for `interlocking.route.OPPOSED`."""
+        return (other.name in self._station.routes.conflicts[route.name]) * (1 + _is_opposed(route, other))
+
+    def _faces(self, route: Route) -> set[str]:
+        exits = (one for one in self._station.routes.routes.values() if _is_opposed(one, route))
+        return {name for one in exits for name in one.approach} - set(route.approach)
 
     def _waits_in(self, route: Route) -> tuple[str, ...]:
         """Where its train may stand before the signal. On the line, the block answers for it."""
