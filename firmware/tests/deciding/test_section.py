@@ -149,6 +149,15 @@ def test_two_moves_that_back_out_at_opposite_ends_have_not_swept():
     assert move(own, EAST, OUT) == SWEEPING
 
 
+def test_an_entry_before_the_sweep_reset_does_not_keep_a_train_from_sweeping_out_there():
+    for before, entry in ((WEST, EAST), (EAST, WEST)):
+        own = section()
+        move(own, before, IN)
+        own.reset(SWEEP)
+        move(own, entry, IN)
+        assert move(own, before, OUT) == CLEAR
+
+
 def test_what_happened_before_a_sweep_reset_counts_for_nothing():
     own = section()
     move(own, WEST, IN, IN)

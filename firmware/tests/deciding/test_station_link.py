@@ -416,6 +416,30 @@ def test_a_lost_line_to_an_interlocking_closes_the_road_since_a_train_may_be_cal
     assert station.run(200) == [CLOSED, CLOSED]
 
 
+def test_a_failed_panel_holds_the_road_only_for_a_route_that_was_heard_while_it_was_sound():
+    station = Station("route", "route")
+    station.say(asks=RIGHT)
+    station.say()
+    station.order = messages.HOLDS_ONLY | LEFT << messages.ASKS_AT
+    assert station.run(200) == [OPEN, OPEN]
+
+
+def test_only_the_basic_state_can_forget_a_train_from_afar():
+    station = Station("route-and-strike-in")
+    station.roll("P1")
+    station.press(keys.SWITCH_OFF)
+    assert not station.a.crossing.commands.was_reset_unseen
+
+
+def test_one_signals_route_does_not_change_how_the_others_closes_the_road():
+    station = Station("route", "route-and-strike-in")
+    station.say(asks=LEFT)
+    station.say(asks=RIGHT)
+    assert station.run(200) == [OPEN, OPEN]
+    station.say(asks=LEFT | RIGHT)
+    assert station.run(200) == [CLOSED, CLOSED]
+
+
 def reset_from_afar(by, has_lost_count=True):
     station = Station(by)
     station.say(at_stop=LEFT)

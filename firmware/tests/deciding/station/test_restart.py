@@ -3,7 +3,7 @@
 import pytest
 
 from crossing_line.messages import ASKS_AT
-from interlocking import events
+from interlocking import block_word, events
 from vital.causes import GATE_DROPPED
 from yard import KEY, Yard
 
@@ -88,3 +88,11 @@ def test_a_reset_waits_for_a_shunting_move_that_may_be_past_its_signal():
         yard.run(5)
         yard.occupy("EB")
         assert yard.logic.promises.wait_ms == wait_ms
+
+
+def test_the_wait_for_an_unseen_move_is_rounded_up_and_a_failed_pair_never_says_healthy():
+    yard = restarted()
+    yard.run(3)
+    assert not yard.block_word(0) & block_word.HEALTHY
+    yard.logic.promises.note(1, 0, 0, 20_001)
+    assert yard.logic.promises.wait_ms == 21_000

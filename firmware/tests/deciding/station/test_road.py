@@ -188,7 +188,7 @@ def test_only_a_shunting_move_or_a_restart_holds_the_road_from_beyond_its_own_se
     restarted.keep(1)
     restarted.ask(0, 0, 2, 0)
     assert restarted.calls == 1
-    for is_shunted in (1, 0):
+    for is_shunted in (0, 1, 0):
         for calls, shunt_calls, occupied in ((1, is_shunted, 0), (1, 0, 1), (0, 0, 3)):
             road.ask(calls, shunt_calls, occupied, 0)
             assert road.calls == 1
@@ -203,3 +203,10 @@ def test_call_on_waits_beyond_its_time_for_a_crossing_that_says_it_is_still_clos
     for report, closing in ((HEALTHY | BARRIERS_UP, 1), (HEALTHY, 0), (BARRIERS_UP, 0)):
         road.hear(report, 60_000)
         assert road.closing & 1 == closing
+
+
+def test_a_shunting_route_over_the_road_is_told_apart_from_a_trains():
+    for route, shunt_calls in (("2V-LB", 1), ("D1-E", 0)):
+        yard = Yard(lipa_with_a_limit())
+        yard.do("set_route", route)
+        assert (yard.logic.routes.calls, yard.logic.routes.shunt_calls) == (1, shunt_calls)
