@@ -80,7 +80,15 @@ class Allowances:
             is_its_head = fault.kind in HEAD_FAULTS and fault.target.partition(".")[0] in section.inwards
             if is_its_head or (fault.target == "all" and self._site.spans(section)):
                 times.append(fault.at_s - BEGINS_S)
-        return min(times)
+        return min([*times, *(t - BEGINS_S for point in section.inwards for t in self._grazed_s(point))])
+
+    def _grazed_s(self, point: str) -> Iterator[float]:
+        """When so many wheels in a row have turned back on one head that the other seems dead."""
+        both, in_a_row = intersect(*(self.wheels.on_head(f"{point}.{side}") for side in "HL")), 0
+        for wheel in self.wheels.on_point(point):
+            in_a_row = 0 if intersect(both, [wheel]) else in_a_row + 1
+            if in_a_row >= self._site.detection.one_head_pulses:
+                yield wheel[1]
 
     def excuses(self, section: Section) -> Iterator[tuple[Span, str]]:
         """For *clear* with an axle in the section."""

@@ -2,6 +2,7 @@
 
 import pytest
 
+from branik.apps.counter.allowances import Allowances
 from branik.apps.counter.judge import judge_run
 from branik.apps.counter.plant import Trace
 from branik.apps.counter.scenario import Scenario
@@ -54,6 +55,16 @@ def judged(moves, **keys):
 )
 def test_the_rules(moves, faults, rules):
     assert {one.rule for one in judged(moves, fault=faults).violations} == rules
+
+
+@pytest.mark.parametrize(("grazes", "until_s"), [(1, 5), (2, 1.58)])
+def test_wheels_that_keep_turning_back_on_one_head_may_disturb_the_section(grazes, until_s):
+    speeds = [(0, 3.6), (0.84, 3.6), (0.86, -3.6), (1.2, -3.6), (1.22, 3.6 if grazes == 2 else -3.6)]
+    speeds += [(1.56, speeds[-1][1]), (1.58, -3.6)]
+    train = TRAIN | {"start_m": -1, "speed_kmh": speeds}
+    scenario = Scenario.model_validate({"site": SITE, "duration_s": 5, "train": [train]})
+    trusted_s = Allowances(scenario, [], lambda _: []).trusted_until_s(scenario.site.section[0])
+    assert trusted_s == pytest.approx(until_s, abs=0.05)
 
 
 def commands(*rows):
