@@ -27,7 +27,9 @@ class Locking:
         if route.passage.head:
             return refusals.ENTERED
         for other in self._routes.each:
-            if other.state and route.conflicts[other.number] and _still_meet(route, other):
+            conflict = route.conflicts[other.number]
+            is_head_on = conflict == OPPOSED and (other.is_on_sight or other.rolling_ms)
+            if is_head_on or (conflict and other.state and _still_meet(route, other)):
                 return refusals.CONFLICT | other.number << refusals.ELEMENT_AT
         points = self._points
         wrong = self._lying_wrong(route)
@@ -120,7 +122,7 @@ def _refusal_of_line(route: "Route", forced: bool) -> int:
 def _still_meet(route: "Route", other: "Route") -> int:
     """A conflict of the table ends once the other's train has released all that the two share."""
     stage = other.stage()
-    if not stage or (other.meets_vehicles and route.conflicts[other.number] == OPPOSED):
+    if not stage:
         return True
     flanks = route.guards >> other.signal.number | other.guards >> route.signal.number
     return (

@@ -43,7 +43,6 @@ class Route:
         self._watched: int = row["watched"]  # its path, and the track that leads to its signal
         self._near: int = row["near"]  # where a shunting move is too near its signal to stop, or past it
         self._far: int = row["far"]  # where one that has seen white has yet to pass something that it locks
-        self._faces: int = row["faces"]  # where a train could start against it on an exit signal
         self.clear: int = row["clear"]
         self._track: int = row["track"]  # where its train stands when it has arrived
         self._stops_in: int = self._track | row["overlap"]  # it may slide past the signal
@@ -69,6 +68,7 @@ class Route:
         self.passage = Passage(row)
         self.bars = 0  # those that it was set over on purpose
         self.recorded = 0
+        self.rolling_ms = 0  # for which a move on sight may still be running, even once the route is free
         self.free()
 
     def enter(self, state: int) -> None:
@@ -85,7 +85,7 @@ class Route:
         self.stands_short = 0  # its train is taken to have stopped, with clear track still ahead of it
         self._taken_ms = 0  # for how long a move has been near, up to a cancellation
         self.is_turning = False  # from TURNING until the direction has come, even if it is stopped meanwhile
-        self.meets_vehicles = 0  # its signal has let a move in towards such a train
+        self.is_on_sight = False  # its signal has let a move pass that may meet other vehicles
         self._is_in_berth = False
         self.was_taken = False  # a train has stood before its signal, and may have passed it at any aspect
 
@@ -100,8 +100,6 @@ class Route:
         passage = self.passage
         state = self.state
         head = passage.head
-        if self.shown:
-            self.meets_vehicles |= occupied & ~changed & self._faces
         self._watch_signal(occupied, elapsed_ms)
         if state == CALLING_ON and head:
             passage.is_shared = True
@@ -125,6 +123,16 @@ class Route:
                 self._end_cancellation(occupied)
         if self.state == ARRIVED and self._has_served(occupied):
             self.free()
+
+    def watch_rolling(self, occupied: int, changed: int, elapsed_ms: int) -> None:
+        """Call before `step`, and for as long as `rolling_ms` runs."""
+        if self.shown and occupied & self.path[0]:
+            self.is_on_sight |= self.state == CALLING_ON or self.signal.kind == aspects.SHUNT
+        if self.is_on_sight:
+            moves = self.shown or changed & self._watched
+        else:
+            moves = self.rolling_ms and changed & self._track
+        self.rolling_ms = self._lasts_ms[ARRIVED] if moves else max(self.rolling_ms - elapsed_ms, 0)
 
     def waits(self) -> int:
         """Its last section, which no other set route has, while this system asks the other to hold it."""
@@ -193,6 +201,4 @@ class Route:
 
     def _has_served(self, occupied: int) -> int:
         """Nothing that it holds lies ahead of its train."""
-        if self.meets_vehicles:  # only the clock can tell that its move has stopped
-            return False
         return not occupied & self._to_leave and occupied & self._overlap_end == self._overlap_end

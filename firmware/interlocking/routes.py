@@ -42,8 +42,9 @@ class Routes:
             block.exit_set = 0
             block.unlit = 0 if entry.can_stop() else UNLIT
         for route in self.each:
-            if not (route.state or route.recorded):
+            if not (route.state or route.recorded or route.rolling_ms):
                 continue
+            route.watch_rolling(self._sections.occupied, self._sections.changed, elapsed_ms)
             if route.state and healthy:
                 self._advance(route, elapsed_ms)
             if route.state == PROCEED or route.state == CALLING_ON:

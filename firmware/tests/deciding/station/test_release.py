@@ -269,6 +269,8 @@ def test_an_exit_waits_for_a_move_that_ends_short_of_its_train():
     yard.drive("EA", "1", "T1a", section_ms=20_000)
     yard.run(1, 20_000)
     yard.run(1, 30_000)
-    assert yard.refusal("set_route", "C1-DOL") == "conflict"
+    assert (yard.is_set("1V-T1a"), yard.refusal("set_route", "C1-DOL")) == (False, "conflict")
+    yard.do("set_route", "C2-DOL")
+    yard.do("cancel_route", "C2-DOL")
     yard.run(1, 60_000)
     assert yard.refusal("set_route", "C1-DOL") == ""

@@ -20,7 +20,7 @@ LONG_TRACK = {"track": SECOND | TRACK, "track_at": 2, "arrives_at": 2}
 class Run(Route):
     def __init__(self, state=PROCEED, kind=aspects.ENTRY, **changes):
         row = dict.fromkeys(
-            ("signal", "limited", "guards", "diverging", "turns_line", "may_part", "far", "faces"), 0
+            ("signal", "limited", "guards", "diverging", "turns_line", "may_part", "far"), 0
         ) | {
             "path": [BERTH, FIRST, SECOND, TRACK],
             "run_ms": [0] * 4,
@@ -90,12 +90,26 @@ def test_a_train_that_slides_into_its_overlap_starts_the_time_afresh():
     assert (route.after(299), route.after(1)) == (ARRIVED, UNSET)
 
 
-def test_a_move_that_is_let_in_towards_a_train_holds_its_route_until_it_has_stopped():
-    for standing, shown, state in ((32, True, ARRIVED), (32, False, UNSET), (64, True, UNSET)):
-        route = Run(overlap_end=0, faces=FIRST | 32)
-        route.shown, route.before = shown, standing
-        assert route.sees(*(standing | own for own in (BERTH, 15, TRACK)))[0] == state
-        assert (route.after(299), route.after(1), route.meets_vehicles) == (state, UNSET, 0)
+def test_a_move_on_sight_may_be_rolling_until_its_way_has_been_still_for_the_overlaps_time():
+    for state, kind, shown, occupied, rolling_ms in (
+        (PROCEED, aspects.SHUNT, True, BERTH, 300),
+        (CALLING_ON, aspects.ENTRY, True, BERTH, 300),
+        (PROCEED, aspects.ENTRY, True, BERTH, 0),
+        (PROCEED, aspects.SHUNT, True, TRACK, 0),
+        (PROCEED, aspects.SHUNT, False, BERTH, 0),
+    ):
+        route = Run(state, kind)
+        route.shown = shown
+        route.watch_rolling(occupied, TRACK, 0)
+        assert route.rolling_ms == rolling_ms
+    route.is_on_sight = True
+    for is_set, changed, rolling_ms in ((1, FIRST, 300), (1, 32, 200), (0, FIRST, 100), (0, TRACK, 300)):
+        if not is_set:
+            route.free()
+        route.watch_rolling(0, changed, 100)
+        assert route.rolling_ms == rolling_ms
+    route.watch_rolling(0, 0, 999)
+    assert route.rolling_ms == 0
 
 
 def test_a_track_that_shows_clear_does_not_free_the_overlap():

@@ -101,7 +101,6 @@ class RouteRows:
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
             "near": self.sections(near),
-            "faces": self.sections(self._faces(route)),
             "far": self.sections(self._far(route)),
             "watched": self.sections([*self._comes_over(route), *near, *path, *route.overlap]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
@@ -115,10 +114,6 @@ class RouteRows:
     def _conflict(self, route: Route, other: Route) -> int:
         """0 for none, and 2 for `interlocking.route.OPPOSED`."""
         return (other.name in self._station.routes.conflicts[route.name]) * (1 + _is_opposed(route, other))
-
-    def _faces(self, route: Route) -> set[str]:
-        exits = (one for one in self._station.routes.routes.values() if _is_opposed(one, route))
-        return {name for one in exits for name in one.approach} - set(route.approach)
 
     def _waits_in(self, route: Route) -> tuple[str, ...]:
         """Where its train may stand before the signal. On the line, the block answers for it."""

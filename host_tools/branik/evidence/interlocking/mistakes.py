@@ -177,7 +177,7 @@ MISTAKES = OF_0_1 | {
         "crossing", ("road", 'table["road_sections"]', "self._own")
     ),
     "an exit clears against a train that is called on": Mistake(
-        "paths_meet", ("locking", "other.meets_vehicles and", "False and")
+        "paths_meet", ("locking", "if is_head_on or", "if")
     ),
     "a shunting route locks no point behind its signal": Mistake("point_moved", _NO_MACHINES),
     "a dip passes for the head at a derailer": Mistake("point_moved", _HEAD_ALONE),
