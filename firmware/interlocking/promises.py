@@ -26,7 +26,7 @@ class Promises:
         """In each cycle of a healthy pair."""
         unseen_s = -(-unseen_ms // 1000)
         kept = _ANY | (BOTH_APPROACHES ^ calls) << 1 | switches | unseen_s << _UNSEEN_S_AT
-        self.kept = kept if held | calls else 0
+        self.kept = kept if held | calls | unseen_ms else 0
         self.wait_ms = self._whole_wait_ms()
 
     def wait(self, has_moved: int, elapsed_ms: int) -> None:

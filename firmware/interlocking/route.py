@@ -68,7 +68,8 @@ class Route:
         self.passage = Passage(row)
         self.bars = 0  # those that it was set over on purpose
         self.recorded = 0
-        self.rolling_ms = 0  # for which a move on sight may still be running, even once the route is free
+        self.rolls_ms: int = row["rolls_ms"]  # for which a move on sight may run on without a change
+        self.rolling_ms = 0  # what is left of that, even once the route is free
         self.free()
 
     def enter(self, state: int) -> None:
@@ -126,13 +127,13 @@ class Route:
 
     def watch_rolling(self, occupied: int, changed: int, elapsed_ms: int) -> None:
         """Call before `step`, and for as long as `rolling_ms` runs."""
-        if self.shown and occupied & self.path[0]:
+        if self.shown and occupied & (self._near | self.path[0]):
             self.is_on_sight |= self.state == CALLING_ON or self.signal.kind == aspects.SHUNT
         if self.is_on_sight:
             moves = self.shown or changed & self._watched
         else:
             moves = self.rolling_ms and changed & self._track
-        self.rolling_ms = self._lasts_ms[ARRIVED] if moves else max(self.rolling_ms - elapsed_ms, 0)
+        self.rolling_ms = self.rolls_ms if moves else max(self.rolling_ms - elapsed_ms, 0)
 
     def waits(self) -> int:
         """Its last section, which no other set route has, while this system asks the other to hold it."""

@@ -45,6 +45,8 @@ class Routes:
             if not (route.state or route.recorded or route.rolling_ms):
                 continue
             route.watch_rolling(self._sections.occupied, self._sections.changed, elapsed_ms)
+            if route.rolling_ms:
+                self.unseen_ms = max(self.unseen_ms, route.rolls_ms)
             if route.state and healthy:
                 self._advance(route, elapsed_ms)
             if route.state == PROCEED or route.state == CALLING_ON:

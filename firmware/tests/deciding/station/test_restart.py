@@ -96,3 +96,14 @@ def test_the_wait_for_an_unseen_move_is_rounded_up_and_a_failed_pair_never_says_
     assert not yard.block_word(0) & block_word.HEALTHY
     yard.logic.promises.note(1, 0, 0, 20_001)
     assert yard.logic.promises.wait_ms == 21_000
+
+
+def test_a_restart_does_not_forget_a_move_that_may_still_be_rolling_along_its_track():
+    yard = Yard("brijeg")
+    yard.occupy("EA")
+    yard.do("set_route", "1V-T2")
+    yard.drive("EA", "1", "2", "T2", section_ms=20_000)
+    yard.run(1, 20_000)
+    assert (yard.is_set("1V-T2"), yard.route("1V-T2").rolls_ms) == (False, 72_000)  # 200 m at 10 km/h
+    yard.restart()
+    assert yard.logic.promises.wait_ms == 90_000

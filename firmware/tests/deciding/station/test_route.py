@@ -35,6 +35,7 @@ class Run(Route):
             "barred_by": 15,
             "watched": 15,
             "run_up_ms": 200,
+            "rolls_ms": 300,
             "near": BERTH * (kind == aspects.SHUNT),
             **dict.fromkeys(("conflicts", "sections", "machines", "calls", "approaches"), ()),
         }
@@ -90,7 +91,7 @@ def test_a_train_that_slides_into_its_overlap_starts_the_time_afresh():
     assert (route.after(299), route.after(1)) == (ARRIVED, UNSET)
 
 
-def test_a_move_on_sight_may_be_rolling_until_its_way_has_been_still_for_the_overlaps_time():
+def test_a_move_on_sight_may_be_rolling_until_its_way_has_been_still_for_its_time():
     for state, kind, shown, occupied, rolling_ms in (
         (PROCEED, aspects.SHUNT, True, BERTH, 300),
         (CALLING_ON, aspects.ENTRY, True, BERTH, 300),
@@ -102,6 +103,10 @@ def test_a_move_on_sight_may_be_rolling_until_its_way_has_been_still_for_the_ove
         route.shown = shown
         route.watch_rolling(occupied, TRACK, 0)
         assert route.rolling_ms == rolling_ms
+    near = Run(kind=aspects.SHUNT, near=BERTH | 32)
+    near.shown = True
+    near.watch_rolling(32, 0, 0)
+    assert near.rolling_ms == 300
     route.is_on_sight = True
     for is_set, changed, rolling_ms in ((1, FIRST, 300), (1, 32, 200), (0, FIRST, 100), (0, TRACK, 300)):
         if not is_set:

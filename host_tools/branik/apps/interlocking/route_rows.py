@@ -16,6 +16,7 @@ APPROACHES = ("up", "down")  # of a level crossing, by the way that their trains
 _OVERSPEED = 1.25  # a train that is faster than this, times the line speed, releases nothing
 _FASTEST_SHUNTING_KMH = 2 * SHUNTING_KMH
 _SLOWEST_SHUNTING_KMH = 4  # a walk
+_ROLLING_KMH = SHUNTING_KMH / 2  # the slowest that a move on sight is taken to run along a track
 _SAMPLING_MS = 80  # by which two readings can shorten a section's time
 _PROOF_MS = 1000  # track circuits that lose their supply all drop within this
 
@@ -81,6 +82,7 @@ class RouteRows:
         run_up_m = self._to_first_joint_m(route, path)
         stop_s = SHUNTING_KMH / 3.6 / station.braking_ms2
         near = list(self._near(route, stop_s * SHUNTING_KMH / 3.6 / 2))
+        longest_m = 0 if route.kind == "exit" else max(map(station.layout.length_m, path[track_at:]))
         row = {
             "signal": numbers.signals.index(route.start),
             "limited": int(route.limited),
@@ -101,6 +103,7 @@ class RouteRows:
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
             "near": self.sections(near),
+            "rolls_ms": ms(max(station.times.overlap_release_s, longest_m * 3.6 / _ROLLING_KMH)),
             "far": self.sections(self._far(route)),
             "watched": self.sections([*self._comes_over(route), *near, *path, *route.overlap]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
