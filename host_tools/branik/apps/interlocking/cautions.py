@@ -1,5 +1,6 @@
 """What a station's file may say, and yet should be looked at."""
 
+import math
 from collections.abc import Iterator
 
 from branik.apps.interlocking.elements import OPPOSITE, metres
@@ -8,6 +9,7 @@ from branik.apps.interlocking.plan import signal_key
 from branik.apps.interlocking.site import Station
 
 _USUAL_500_M = (150, 200)
+_RUNNING_IN_KMH = 30  # a train's mean speed along its track, as it brakes for the signal
 
 _Concern = tuple[str, str]  # a key of the file, and what is amiss
 
@@ -18,6 +20,7 @@ def concerns(station: Station) -> list[dict[str, str]]:
         _near_points,
         _near_joints,
         _points_behind,
+        _long_tracks,
         _bays,
         _usable_lengths,
         _magnets,
@@ -80,6 +83,20 @@ def _points_behind(station: Station) -> Iterator[_Concern]:
                 f"{signal_key(station, signal)}.section",
                 f"a train in {loose[0]} can start on signal {signal.name} over points that its exit does not "
                 "lock. Give each track its own exit signals, with no point between them.",
+            )
+
+
+def _long_tracks(station: Station) -> Iterator[_Concern]:
+    """The overlap's clock takes a train to have stopped, so it must outlast the run through a section."""
+    tracks = [name for route in station.routes.routes.values() for name in route.track]
+    if tracks and not station.bench_model:
+        name = max(tracks, key=station.layout.length_m)
+        run_s = math.ceil(station.layout.length_m(name) * 3.6 / _RUNNING_IN_KMH)
+        if run_s > station.times.overlap_release_s:
+            yield (
+                "times.overlap_release_s",
+                f"a train takes {run_s} s through section {name} at {_RUNNING_IN_KMH} km/h, so its track and "
+                f"overlap are freed while it still runs. Make this {run_s} or more, or split the section.",
             )
 
 

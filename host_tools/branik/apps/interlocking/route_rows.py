@@ -82,7 +82,6 @@ class RouteRows:
         run_up_m = self._to_first_joint_m(route, path)
         stop_s = SHUNTING_KMH / 3.6 / station.braking_ms2
         near = list(self._near(route, stop_s * SHUNTING_KMH / 3.6 / 2))
-        longest_m = 0 if route.kind == "exit" else max(map(station.layout.length_m, path[track_at:]))
         row = {
             "signal": numbers.signals.index(route.start),
             "limited": int(route.limited),
@@ -103,7 +102,7 @@ class RouteRows:
             "machines": [machines for _, machines, _ in stages],
             "calls": [calls for _, _, calls in stages],
             "near": self.sections(near),
-            "rolls_ms": ms(max(station.times.overlap_release_s, longest_m * 3.6 / _ROLLING_KMH)),
+            "rolls_ms": ms(max(station.times.overlap_release_s, self._opposed_m(route) * 3.6 / _ROLLING_KMH)),
             "far": self.sections(self._far(route)),
             "watched": self.sections([*self._comes_over(route), *near, *path, *route.overlap]),
             "run_up_ms": ms(stop_s + run_up_m * 3.6 / _SLOWEST_SHUNTING_KMH),
@@ -117,6 +116,11 @@ class RouteRows:
     def _conflict(self, route: Route, other: Route) -> int:
         """0 for none, and 2 for `interlocking.route.OPPOSED`."""
         return (other.name in self._station.routes.conflicts[route.name]) * (1 + _is_opposed(route, other))
+
+    def _opposed_m(self, route: Route) -> float:
+        """How far it runs against exits. A failed section hides its joints, so all of that counts."""
+        exits = (one for one in self._station.routes.routes.values() if _is_opposed(one, route))
+        return self._station.layout.length_m(*{n for one in exits for n in one.approach} & {*route.sections})
 
     def _waits_in(self, route: Route) -> tuple[str, ...]:
         """Where its train may stand before the signal. On the line, the block answers for it."""

@@ -376,6 +376,18 @@ def test_a_shunting_signal_before_its_tracks_exit_signal_locks_the_points_behind
     assert station.routes.routes["1V-EB"].flank_points == {"4": S}
 
 
+def test_check_warns_of_an_overlap_time_that_is_too_short_for_a_tracks_section(changed):
+    assert "times.overlap_release_s" not in warned(changed(DJAKOVO, times={"overlap_release_s": 38}))
+    message = warned(changed(DJAKOVO, times={"overlap_release_s": 37}))["times.overlap_release_s"]
+    assert "38 s through section T2" in message
+
+
+def test_a_move_on_sight_is_timed_over_all_the_track_that_an_opposing_exit_runs_on():
+    station = load_station(CASES / "site-midpoint.toml")
+    row = RouteRows(station, Numbering(station)).row(station.routes.routes["A-D1"])
+    assert row["rolls_ms"] == 129_600  # T1a, point 4 and T1b: 360 m at 10 km/h
+
+
 def test_check_warns_of_an_entry_signal_whose_section_ends_within_the_overlap():
     assert "section PA ends 10 m beyond entry signal A" in str(concerns(LIPA))
     assert "beyond entry signal" not in str(concerns(DJAKOVO))
